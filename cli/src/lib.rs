@@ -1,0 +1,1 @@
+//! Internals of the `fosls` command, exposed for its tests and fuzzers. Not a stable interface.

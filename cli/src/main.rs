@@ -1,0 +1,3 @@
+//! The `fosls` command.
+
+fn main() {}

@@ -1,0 +1,2 @@
+//! Least-squares kernels.
+#![no_std]

@@ -1,0 +1,3 @@
+//! Assembly and the adaptive loop.
+
+pub mod traits;

@@ -1,0 +1,24 @@
+/// A position or a vector. In 2D the third entry is zero.
+pub type Point = [f64; 3];
+
+/// A conforming mesh of triangles or tetrahedra.
+pub trait SimplexMesh: Send + Sync {
+    /// 2 or 3.
+    fn dim(&self) -> usize;
+
+    /// The number of vertices. Each belongs to at least one cell.
+    fn num_vertices(&self) -> usize;
+
+    /// The number of cells.
+    fn num_cells(&self) -> usize;
+
+    /// The position of a vertex.
+    fn vertex(&self, vertex: usize) -> Point;
+
+    /// The vertices of a cell, in any order. In 2D the fourth entry is ignored.
+    fn cell(&self, cell: usize) -> [usize; 4];
+
+    /// The numbers of the groups that hold the facet opposite `self.cell(cell)[facet]`.
+    /// Asked only of facets on the boundary.
+    fn facet_groups(&self, cell: usize, facet: usize) -> &[u32];
+}

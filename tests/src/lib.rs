@@ -1,0 +1,1 @@
+//! Reference data and helpers for the tests that cross crates.
