@@ -1,1 +1,3 @@
 //! Internals of the `fosls` command, exposed for its tests and fuzzers. Not a stable interface.
+
+pub mod output;

@@ -1,0 +1,137 @@
+//! u_h and σ_h at the equispaced nodes of VTK's Lagrange cells.
+
+use std::array::from_fn;
+
+use fosls_plugin::traits::Point;
+use hashbrown::HashMap;
+use rayon::prelude::*;
+
+use super::{Barycentric, Results};
+
+/// The nodes of all cells, each once. The vertices come first, with the numbers they have.
+pub(super) struct Nodes {
+    pub per_cell: usize,
+    /// `per_cell` node numbers for each cell, in VTK's order and with a positive orientation.
+    pub connectivity: Vec<usize>,
+    pub positions: Vec<Point>,
+    pub u: Vec<f64>,
+    /// The mean over the cells at the node, since the tangential part of σ_h jumps.
+    pub sigma: Vec<Point>,
+}
+
+/// Barycentric coordinates times the degree.
+type Weights = [usize; 4];
+
+/// VTK's order of nodes, for triangles up to degree 5 and tetrahedra up to degree 3.
+fn lattice(dim: usize, degree: usize) -> Vec<Weights> {
+    const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
+    const FACES_OPPOSITE: [usize; 4] = [2, 0, 1, 3];
+    let mut nodes: Vec<Weights> = (0..=dim)
+        .map(|vertex| from_fn(|i| if i == vertex { degree } else { 0 }))
+        .collect();
+    for &[from, to] in &EDGES[..3 * (dim - 1)] {
+        nodes.extend((1..degree).map(|step| {
+            let mut weights = [0; 4];
+            (weights[from], weights[to]) = (degree - step, step);
+            weights
+        }));
+    }
+    match (dim, degree) {
+        (_, ..3) => {}
+        (2, 3) => nodes.push([1, 1, 1, 0]),
+        (2, _) => {
+            let inner = lattice(2, degree - 3).into_iter();
+            nodes.extend(inner.map(|[a, b, c, _]| [a + 1, b + 1, c + 1, 0]));
+        }
+        _ => {
+            assert_eq!(degree, 3, "there are no tetrahedra of higher degree");
+            nodes.extend(FACES_OPPOSITE.map(|vertex| from_fn(|i| usize::from(i != vertex))));
+        }
+    }
+    nodes
+}
+
+fn is_positive(dim: usize, corners: &[Point; 4]) -> bool {
+    let [a, b, c]: [Point; 3] = from_fn(|i| from_fn(|j| corners[i + 1][j] - corners[0][j]));
+    let normal: Point =
+        from_fn(|j| a[(j + 1) % 3] * b[(j + 2) % 3] - a[(j + 2) % 3] * b[(j + 1) % 3]);
+    match dim {
+        2 => normal[2] > 0.0,
+        _ => (0..3).map(|j| normal[j] * c[j]).sum::<f64>() > 0.0,
+    }
+}
+
+impl Nodes {
+    pub fn sample(results: &Results) -> Self {
+        let (mesh, degree) = (results.mesh, results.u_degree);
+        let upright = lattice(mesh.dim(), degree);
+        let mirrored: Vec<_> = upright.iter().map(|&[a, b, c, d]| [b, a, c, d]).collect();
+        let lattice_of = |cell: usize| match is_positive(mesh.dim(), &results.corners(cell)) {
+            true => upright.iter(),
+            false => mirrored.iter(),
+        };
+        let barycentric = |node: &Weights| node.map(|weight| weight as f64 / degree as f64);
+
+        let (connectivity, count) = number_nodes(results, lattice_of);
+        let mut nodes = Self {
+            per_cell: upright.len(),
+            connectivity,
+            positions: vec![[0.0; 3]; count],
+            u: vec![0.0; count],
+            sigma: vec![[0.0; 3]; count],
+        };
+        let mut visits = vec![0u32; count];
+        // Evaluated in parallel and added in order, a block at a time, so that bits are repeatable.
+        const BLOCK: usize = 1 << 14;
+        for (block, numbers) in nodes.connectivity.chunks(BLOCK * upright.len()).enumerate() {
+            let cells = block * BLOCK..mesh.num_cells().min((block + 1) * BLOCK);
+            let sample_cell = |cell| {
+                let points = lattice_of(cell).map(barycentric);
+                points.map(move |point| (cell, point, (results.sigma)(cell, point)))
+            };
+            let samples: Vec<_> = cells.into_par_iter().flat_map_iter(sample_cell).collect();
+            for (&node, (cell, point, sigma)) in numbers.iter().zip(samples) {
+                if visits[node] == 0 {
+                    nodes.positions[node] = position(&results.corners(cell), point);
+                    nodes.u[node] = (results.u)(cell, point);
+                }
+                visits[node] += 1;
+                for (mean, value) in nodes.sigma[node].iter_mut().zip(sigma) {
+                    *mean += (value - *mean) / f64::from(visits[node]);
+                }
+            }
+        }
+        nodes
+    }
+}
+
+fn position(corners: &[Point; 4], point: Barycentric) -> Point {
+    from_fn(|j| (0..4).map(|i| point[i] * corners[i][j]).sum())
+}
+
+/// The connectivity and the number of nodes.
+fn number_nodes<'a>(
+    results: &Results,
+    lattice_of: impl Fn(usize) -> std::slice::Iter<'a, Weights>,
+) -> (Vec<usize>, usize) {
+    let mesh = results.mesh;
+    let mut numbers = HashMap::new();
+    let mut connectivity = Vec::new();
+    for cell in 0..mesh.num_cells() {
+        let vertices = mesh.cell(cell);
+        connectivity.extend(lattice_of(cell).map(|weights| {
+            if let Some(local) = weights.iter().position(|&w| w == results.u_degree) {
+                return vertices[local];
+            }
+            // Every cell at a node sees the same weights on the same vertices.
+            let mut key: [usize; 4] = from_fn(|i| match weights[i] {
+                0 => 0,
+                weight => 8 * vertices[i] + weight,
+            });
+            key.sort_unstable();
+            let next = mesh.num_vertices() + numbers.len();
+            *numbers.entry([key[1], key[2], key[3]]).or_insert(next)
+        }));
+    }
+    (connectivity, mesh.num_vertices() + numbers.len())
+}

@@ -1,0 +1,78 @@
+//! Linear axes whose labels stay short in any units.
+
+use std::ops::Range;
+
+/// An interval, labelled as (value − offset) / unit.
+pub struct Axis {
+    name: &'static str,
+    low: f64,
+    high: f64,
+    offset: f64,
+    unit: f64,
+}
+
+impl Axis {
+    pub fn new(name: &'static str, [mut low, mut high]: [f64; 2]) -> Self {
+        let size = low.abs().max(high.abs());
+        if high - low <= 1e-12 * size + f64::MIN_POSITIVE {
+            let margin = if size > f64::MIN_POSITIVE {
+                0.1 * size
+            } else {
+                1.0
+            };
+            (low, high) = (low - margin, high + margin);
+        }
+        let decade = 10f64.powi((high - low).log10().floor() as i32);
+        let far_from_zero = size > 1e3 * decade;
+        Self {
+            name,
+            low,
+            high,
+            offset: if far_from_zero {
+                (low / decade).floor() * decade
+            } else {
+                0.0
+            },
+            unit: if (0.005..5e3).contains(&decade) {
+                1.0
+            } else {
+                decade
+            },
+        }
+    }
+
+    pub fn length(&self) -> f64 {
+        self.high - self.low
+    }
+
+    /// Maps the interval to [0, 1].
+    pub fn fraction(&self, value: f64) -> f64 {
+        (value - self.low) / self.length()
+    }
+
+    /// The interval in the numbers of the labels.
+    pub fn labelled_range(&self) -> Range<f64> {
+        (self.low - self.offset) / self.unit..(self.high - self.offset) / self.unit
+    }
+
+    pub fn description(&self) -> String {
+        let sign = if self.offset < 0.0 { '+' } else { '-' };
+        let (name, offset, unit) = (self.name, short(self.offset.abs(), 13), self.unit);
+        match (self.offset == 0.0, unit == 1.0) {
+            (true, true) => name.into(),
+            (true, false) => format!("{name} / {unit:.0e}"),
+            (false, true) => format!("{name} {sign} {offset}"),
+            (false, false) => format!("({name} {sign} {offset}) / {unit:.0e}"),
+        }
+    }
+}
+
+/// A number rounded to this many significant digits, without trailing zeros.
+pub fn short(value: f64, digits: usize) -> String {
+    let rounded = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
+}

@@ -1,0 +1,162 @@
+//! The pictures of the mesh and of u_h.
+
+use std::io::{self, Write};
+
+use plotters::prelude::*;
+
+use super::axis::{Axis, short};
+use super::canvas::{Canvas, Drawn, LABEL_FONT, TITLE_FONT, grouped, write_png};
+use super::section::{Section, edges, for_each_pixel};
+use crate::output::Results;
+
+// Sizes in pixels of the canvas.
+const LONG_SIDE: f64 = 1600.0;
+const SHORTEST_SIDE: f64 = 320.0;
+const LEFT: u32 = 170;
+const RIGHT: u32 = 70;
+const TOP: u32 = 100;
+const BOTTOM: u32 = 120;
+const COLOUR_BAR: u32 = 48;
+const MIN_WIDTH: u32 = 1000;
+
+pub fn write_mesh(results: &Results, out: &mut dyn Write) -> io::Result<()> {
+    let section = Section::new(results);
+    let title = format!("{} cells", grouped(results.mesh.num_cells()));
+    write_section(out, &section, &title, None, |plot, [width, height]| {
+        let mut inked = vec![false; (width * height) as usize];
+        let last = [width - 1, height - 1].map(f64::from);
+        section.for_each_polygon(|_, polygon| {
+            for (a, b) in edges(polygon) {
+                let extent = |j: usize| (b.at[j] - a.at[j]).abs() * last[j];
+                let steps = extent(0).max(extent(1)) as u32 + 1;
+                for step in 0..=steps {
+                    let at = a.towards(b, f64::from(step) / f64::from(steps)).at;
+                    let [x, y] = [0, 1].map(|j| (at[j].clamp(0.0, 1.0) * last[j] + 0.5) as u32);
+                    inked[((height - 1 - y) * width + x) as usize] = true;
+                }
+            }
+        });
+        for pixel in (0..width * height).filter(|&pixel| inked[pixel as usize]) {
+            plot.draw_pixel(((pixel % width) as i32, (pixel / width) as i32), &BLACK)?;
+        }
+        Ok(())
+    })
+}
+
+pub fn write_solution(results: &Results, out: &mut dyn Write) -> io::Result<()> {
+    let section = Section::new(results);
+    let [low, high] = results.u_range.map(|value| short(value, 5));
+    let title = format!("u from {low} to {high}");
+    let values = Axis::new("u", results.u_range);
+    write_section(out, &section, &title, Some(&values), |plot, size| {
+        // One sample for each pixel of the final picture.
+        let [width, height] = size.map(|pixels| pixels / 2);
+        let mut samples = Vec::new();
+        section.for_each_polygon(|cell, polygon| {
+            for_each_pixel(polygon, [width, height], |[x, y], point| {
+                let colour = colour(values.fraction((results.u)(cell, point)));
+                samples.push((2 * x as i32, 2 * (height - 1 - y) as i32, colour));
+            });
+        });
+        for (x, y, colour) in samples {
+            for (dx, dy) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
+                plot.draw_pixel((x + dx, y + dy), &colour)?;
+            }
+        }
+        Ok(())
+    })
+}
+
+fn colour(fraction: f64) -> RGBColor {
+    ViridisRGB::get_color(if fraction > 0.0 {
+        fraction.min(1.0)
+    } else {
+        0.0
+    })
+}
+
+/// Lays out the title, the axes and any colour bar around a plot that `draw` fills.
+/// Both axes have one scale, unless that would leave too thin a strip.
+fn write_section(
+    out: &mut dyn Write,
+    section: &Section,
+    title: &str,
+    values: Option<&Axis>,
+    draw: impl FnOnce(&Canvas, [u32; 2]) -> Drawn,
+) -> io::Result<()> {
+    let [x, y] = &section.axes;
+    let pixels = |axis: &Axis| LONG_SIDE * (axis.length() / x.length().max(y.length()));
+    let [width, height] = [x, y].map(|axis| pixels(axis).max(SHORTEST_SIDE) as u32 & !1);
+    let bar_width = values.map_or(0, |_| COLOUR_BAR + LEFT);
+    let canvas_width = (LEFT + width + RIGHT + bar_width).max(MIN_WIDTH);
+
+    write_png(out, (canvas_width, TOP + height + BOTTOM), |canvas| {
+        let style = TITLE_FONT.into_text_style(canvas);
+        canvas.draw_text(
+            &(title.to_owned() + &section.place()),
+            &style,
+            (LEFT as i32, 24),
+        )?;
+        let frame = canvas
+            .clone()
+            .shrink((0, TOP), (LEFT + width, height + BOTTOM));
+        let mut chart = ChartBuilder::on(&frame)
+            .x_label_area_size(BOTTOM)
+            .y_label_area_size(LEFT)
+            .build_cartesian_2d(x.labelled_range(), y.labelled_range())?;
+        labelled(chart.configure_mesh(), [width, height])
+            .x_desc(x.description())
+            .y_desc(y.description())
+            .draw()?;
+        draw(&chart.plotting_area().strip_coord_spec(), [width, height])?;
+        match values {
+            Some(values) => {
+                let corner = (LEFT + width + RIGHT, TOP);
+                draw_colour_bar(&canvas.clone().shrink(corner, (bar_width, height)), values)
+            }
+            None => Ok(()),
+        }
+    })
+}
+
+fn draw_colour_bar(frame: &Canvas, values: &Axis) -> Drawn {
+    let mut chart = ChartBuilder::on(frame)
+        .right_y_label_area_size(LEFT)
+        .build_cartesian_2d(0.0..1.0, values.labelled_range())?;
+    let bar = chart.plotting_area().strip_coord_spec();
+    let (width, height) = bar.dim_in_pixel();
+    for row in 0..height as i32 {
+        let colour = colour(1.0 - f64::from(row) / f64::from(height - 1));
+        bar.draw(&Rectangle::new(
+            [(0, row), (width as i32, row + 1)],
+            colour.filled(),
+        ))?;
+    }
+    let mut style = labelled(chart.configure_mesh(), [width, height]);
+    // On its side, a lone "u" reads as "n".
+    if values.description() != "u" {
+        style.y_desc(values.description());
+    }
+    Ok(style.draw()?)
+}
+
+type Linear = plotters::coord::types::RangedCoordf64;
+type AxisStyle<'a, 'b, 'c> = plotters::chart::MeshStyle<'a, 'b, Linear, Linear, BitMapBackend<'c>>;
+
+fn labelled<'a, 'b, 'c>(
+    mut style: AxisStyle<'a, 'b, 'c>,
+    [width, height]: [u32; 2],
+) -> AxisStyle<'a, 'b, 'c> {
+    fn label(value: &f64) -> String {
+        short((value * 1e6).round() / 1e6, 7)
+    }
+    style
+        .disable_mesh()
+        .label_style(LABEL_FONT)
+        .set_all_tick_mark_size(10)
+        .x_labels((width as usize / 140).max(3))
+        .y_labels((height as usize / 140).max(5))
+        .x_label_formatter(&label)
+        .y_label_formatter(&label);
+    style
+}
