@@ -1,0 +1,10 @@
+//! Plain quadrature over any [`Scalar`](crate::Scalar), written as in the paper.
+
+mod cell;
+mod facet;
+mod mapped;
+mod term;
+
+pub use cell::Plain;
+pub use facet::Facet;
+pub use mapped::{MappedCell, MappedFacet};

@@ -1,0 +1,202 @@
+//! AVX2 and AVX-512 packs.
+//!
+//! These use `core::arch` directly because the choice has to be made without `std`: there,
+//! fearless_simd detects nothing, and pulp does not ask whether the system saves the wide registers.
+//! The types are only ever used inside functions that enable their instruction set.
+
+use super::pack::Pack;
+use core::arch::x86_64::*;
+use core::ops::{Add, Div, Mul, Neg, Sub};
+
+cpufeatures::new!(avx2, "avx2", "fma");
+cpufeatures::new!(avx512, "avx512f", "avx512dq", "avx512vl");
+
+pub(super) fn has_avx2() -> bool {
+    avx2::get()
+}
+
+pub(super) fn has_avx512() -> bool {
+    avx2::get() && avx512::get()
+}
+
+macro_rules! pack {
+    (
+        $name:ident($register:ty): $real:ty, $lanes:literal;
+        $add:ident $sub:ident $mul:ident $div:ident $fma:ident $sqrt:ident $xor:ident $andnot:ident $splat:ident $load:ident $store:ident;
+        load_first: $load_first:expr, store_first: $store_first:expr, all_less: $all_less:expr, sum: $sum:expr $(,)?
+    ) => {
+        #[derive(Clone, Copy)]
+        pub(super) struct $name($register);
+
+        pack!(@operators $name: Add add $add, Sub sub $sub, Mul mul $mul, Div div $div);
+
+        impl Neg for $name {
+            type Output = Self;
+            #[inline(always)]
+            fn neg(self) -> Self {
+                // SAFETY: the instruction set is enabled wherever this type is used.
+                Self(unsafe { $xor(self.0, $splat(-0.0)) })
+            }
+        }
+
+        impl Pack for $name {
+            type Real = $real;
+            const LANES: usize = $lanes;
+
+            #[inline(always)]
+            fn splat(value: $real) -> Self {
+                // SAFETY: the instruction set is enabled wherever this type is used.
+                Self(unsafe { $splat(value) })
+            }
+
+            #[inline(always)]
+            fn load(values: &[$real]) -> Self {
+                // SAFETY: reads a whole register only if the slice holds one, and else its length.
+                Self(unsafe {
+                    if values.len() >= $lanes { $load(values.as_ptr()) } else { $load_first(values.as_ptr(), values.len()) }
+                })
+            }
+
+            #[inline(always)]
+            fn store(self, out: &mut [$real]) {
+                // SAFETY: writes a whole register only if the slice holds one, and else its length.
+                unsafe {
+                    if out.len() >= $lanes { $store(out.as_mut_ptr(), self.0) } else { $store_first(out.as_mut_ptr(), out.len(), self.0) }
+                }
+            }
+
+            #[inline(always)]
+            fn mul_add(self, b: Self, c: Self) -> Self {
+                // SAFETY: the instruction set is enabled wherever this type is used.
+                Self(unsafe { $fma(self.0, b.0, c.0) })
+            }
+
+            #[inline(always)]
+            fn abs(self) -> Self {
+                // SAFETY: the instruction set is enabled wherever this type is used.
+                Self(unsafe { $andnot($splat(-0.0), self.0) })
+            }
+
+            #[inline(always)]
+            fn sqrt(self) -> Self {
+                // SAFETY: the instruction set is enabled wherever this type is used.
+                Self(unsafe { $sqrt(self.0) })
+            }
+
+            #[inline(always)]
+            fn all_less(self, other: Self) -> bool {
+                // SAFETY: the instruction set is enabled wherever this type is used.
+                unsafe { $all_less(self.0, other.0) }
+            }
+
+            #[inline(always)]
+            fn sum(self) -> $real {
+                // SAFETY: the instruction set is enabled wherever this type is used.
+                unsafe { $sum(self.0) }
+            }
+        }
+    };
+    (@operators $name:ident: $($operator:ident $method:ident $intrinsic:ident),*) => {$(
+        impl $operator for $name {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                // SAFETY: the instruction set is enabled wherever this type is used.
+                Self(unsafe { $intrinsic(self.0, other.0) })
+            }
+        }
+    )*};
+}
+
+pack! {
+    F64x8(__m512d): f64, 8;
+    _mm512_add_pd _mm512_sub_pd _mm512_mul_pd _mm512_div_pd _mm512_fmadd_pd _mm512_sqrt_pd
+    _mm512_xor_pd _mm512_andnot_pd _mm512_set1_pd _mm512_loadu_pd _mm512_storeu_pd;
+    load_first: f64x8_load_first, store_first: f64x8_store_first, all_less: f64x8_all_less, sum: _mm512_reduce_add_pd,
+}
+
+pack! {
+    F64x4(__m256d): f64, 4;
+    _mm256_add_pd _mm256_sub_pd _mm256_mul_pd _mm256_div_pd _mm256_fmadd_pd _mm256_sqrt_pd
+    _mm256_xor_pd _mm256_andnot_pd _mm256_set1_pd _mm256_loadu_pd _mm256_storeu_pd;
+    load_first: f64x4_load_first, store_first: f64x4_store_first, all_less: f64x4_all_less, sum: f64x4_sum,
+}
+
+pack! {
+    F32x8(__m256): f32, 8;
+    _mm256_add_ps _mm256_sub_ps _mm256_mul_ps _mm256_div_ps _mm256_fmadd_ps _mm256_sqrt_ps
+    _mm256_xor_ps _mm256_andnot_ps _mm256_set1_ps _mm256_loadu_ps _mm256_storeu_ps;
+    load_first: f32x8_load_first, store_first: f32x8_store_first, all_less: f32x8_all_less, sum: f32x8_sum,
+}
+
+/// Defines a masked load and store of the first `len` lanes, which the pointer must be valid for.
+macro_rules! first_lanes {
+    ($features:literal, $real:ty, $register:ty, |$pointer:ident, $len:ident, $value:ident| $load_name:ident: $load:expr, $store_name:ident: $store:expr) => {
+        #[inline]
+        #[target_feature(enable = $features)]
+        unsafe fn $load_name($pointer: *const $real, $len: usize) -> $register {
+            // SAFETY: the mask keeps the access to the lanes that the caller vouches for.
+            unsafe { $load }
+        }
+
+        #[inline]
+        #[target_feature(enable = $features)]
+        unsafe fn $store_name($pointer: *mut $real, $len: usize, $value: $register) {
+            // SAFETY: the mask keeps the access to the lanes that the caller vouches for.
+            unsafe { $store }
+        }
+    };
+}
+
+first_lanes!("avx512f", f64, __m512d, |pointer, len, value|
+    f64x8_load_first: _mm512_maskz_loadu_pd((1 << len) - 1, pointer),
+    f64x8_store_first: _mm512_mask_storeu_pd(pointer, (1 << len) - 1, value));
+first_lanes!("avx2", f64, __m256d, |pointer, len, value|
+    f64x4_load_first: _mm256_maskload_pd(pointer, first_words(2 * len)),
+    f64x4_store_first: _mm256_maskstore_pd(pointer, first_words(2 * len), value));
+first_lanes!("avx2", f32, __m256, |pointer, len, value|
+    f32x8_load_first: _mm256_maskload_ps(pointer, first_words(len)),
+    f32x8_store_first: _mm256_maskstore_ps(pointer, first_words(len), value));
+
+/// A mask of the first `count` 32-bit words.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn first_words(count: usize) -> __m256i {
+    _mm256_cmpgt_epi32(
+        _mm256_set1_epi32(count as i32),
+        _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7),
+    )
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn f64x8_all_less(a: __m512d, b: __m512d) -> bool {
+    _mm512_cmp_pd_mask::<_CMP_LT_OQ>(a, b) == 0xff
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn f64x4_all_less(a: __m256d, b: __m256d) -> bool {
+    _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LT_OQ>(a, b)) == 0xf
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn f32x8_all_less(a: __m256, b: __m256) -> bool {
+    _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_LT_OQ>(a, b)) == 0xff
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn f64x4_sum(a: __m256d) -> f64 {
+    let pair = _mm_add_pd(_mm256_castpd256_pd128(a), _mm256_extractf128_pd::<1>(a));
+    _mm_cvtsd_f64(_mm_add_sd(pair, _mm_unpackhi_pd(pair, pair)))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn f32x8_sum(a: __m256) -> f32 {
+    let four = _mm_add_ps(_mm256_castps256_ps128(a), _mm256_extractf128_ps::<1>(a));
+    let pair = _mm_add_ps(four, _mm_movehl_ps(four, four));
+    _mm_cvtss_f32(_mm_add_ss(pair, _mm_movehdup_ps(pair)))
+}
