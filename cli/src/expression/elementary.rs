@@ -1,10 +1,10 @@
-//! exp, sin and cos without branches or tables, so that loops over them vectorise.
+//! exp, tanh, sin and cos without branches or tables, so that loops over them vectorise.
 //!
 //! The `wide` crate has them too, but picks its instructions when compiled: in a default build it
 //! was little faster than the system's scalar functions.
 //!
 //! Each reduces its argument by a multiple of ln 2 or π/2 and sums a Taylor series. They need a
-//! fused multiply-add, and are then within 2 ulp.
+//! fused multiply-add, and are then within 2 ulp (tanh within 4).
 
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, LN_2, LOG2_E};
 
@@ -41,17 +41,30 @@ fn series<const TERMS: usize>(t: f64, first: usize, step: usize) -> f64 {
     sum
 }
 
+/// For x = k ln 2 + r with |r| ≤ ½ ln 2: 2^(k − 1), which exists for k = 1024 too, and e^r − 1.
+#[inline(always)]
+fn exp_parts(x: f64) -> (f64, f64) {
+    let rounded = x.mul_add(LOG2_E, ROUNDER);
+    let k = rounded - ROUNDER;
+    let r = k.mul_add(-LN_2_REST, k.mul_add(-LN_2, x));
+    let half_scale = f64::from_bits(rounded.to_bits().wrapping_add(1022) << 52);
+    (half_scale, (r * r).mul_add(series::<12>(r, 2, 1), r))
+}
+
 #[inline(always)]
 pub(super) fn exp(x: f64) -> f64 {
-    // x = k ln 2 + r with |r| ≤ ½ ln 2. At 710 the last product overflows, as it should.
-    let bounded = x.clamp(EXP_UNDERFLOW, 710.0);
-    let rounded = bounded.mul_add(LOG2_E, ROUNDER);
-    let k = rounded - ROUNDER;
-    let r = k.mul_add(-LN_2_REST, k.mul_add(-LN_2, bounded));
-    // 2^(k − 1), since 2^1024 is not a number that exists.
-    let half_scale = f64::from_bits(rounded.to_bits().wrapping_add(1022) << 52);
-    let value = 2.0 * series::<14>(r, 0, 1) * half_scale;
+    // At 710 the product overflows, as it should.
+    let (half_scale, growth) = exp_parts(x.clamp(EXP_UNDERFLOW, 710.0));
+    let value = growth.mul_add(2.0, 2.0) * half_scale;
     if x < EXP_UNDERFLOW { 0.0 } else { value }
+}
+
+#[inline(always)]
+pub(super) fn tanh(x: f64) -> f64 {
+    // t/(t + 1) with t = (e^(2|x|) − 1)/2, which rounds to 1 from |x| = 20.
+    let (half_scale, growth) = exp_parts(2.0 * x.abs().clamp(0.0, 20.0));
+    let t = growth.mul_add(half_scale, half_scale - 0.5);
+    (t / (t + 1.0)).copysign(x)
 }
 
 #[inline(always)]

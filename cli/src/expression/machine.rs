@@ -111,17 +111,11 @@ impl WithSimd for Run<'_> {
 /// Sets `$result` to `$value` lane by lane, where each `$operand` names a register outside `$value`
 /// and its lane inside. A macro, because a closure may be compiled without the vector instructions.
 macro_rules! lanewise {
-    ($result:ident, $others:ident, $groups:ident, |$($operand:ident),*| $value:expr) => {{
-        $(let $operand = $others.get($operand).0.as_chunks::<LANES>().0;)*
-        let result = $result.0.as_chunks_mut::<LANES>().0;
-        for group in 0..$groups {
-            $(let $operand = $operand[group];)*
-            let mut values = [0.0; LANES];
-            for lane in 0..LANES {
-                $(let $operand = $operand[lane];)*
-                values[lane] = $value;
-            }
-            result[group] = values;
+    ($result:ident, $others:ident, |$($operand:ident),*| $value:expr) => {{
+        $(let $operand = &$others.get($operand).0[..$result.len()];)*
+        for lane in 0..$result.len() {
+            $(let $operand = $operand[lane];)*
+            $result[lane] = $value;
         }
     }};
 }
@@ -141,33 +135,34 @@ impl<'a> Others<'a> {
 
 #[inline(always)]
 fn execute(instruction: Instruction, points: &[[f64; 3]], registers: &mut [Register], fused: bool) {
-    let groups = points.len().div_ceil(LANES).min(BATCH / LANES);
+    let lanes = points.len().next_multiple_of(LANES).min(BATCH);
     let (node, target) = match instruction {
         Instruction::Compute(node, target) => (node, target),
         Instruction::SinCos { angle, sin, cos } => {
             let Ok([angle, sin, cos]) = registers.get_disjoint_mut([angle, sin, cos]) else {
                 unreachable!("results get registers of their own");
             };
-            return sin_cos(&angle.0[..groups * LANES], &mut sin.0, &mut cos.0, fused);
+            return sin_cos(&angle.0[..lanes], &mut sin.0, &mut cos.0, fused);
         }
     };
     let (before, rest) = registers.split_at_mut(target);
     let (result, after) = rest.split_at_mut(1);
-    let (result, others) = (&mut result[0], Others(before, after));
+    let (result, others) = (&mut result[0].0[..lanes], Others(before, after));
     match node {
         Node::Number(_) | Node::Normal(_) => unreachable!("uniforms are filled beforehand"),
         Node::Coordinate(axis) => {
-            for (value, point) in result.0.iter_mut().zip(points) {
+            for (value, point) in result.iter_mut().zip(points) {
                 *value = point[axis];
             }
-            let last = result.0[points.len() - 1];
-            result.0[points.len()..groups * LANES].fill(last);
+            let last = result[points.len() - 1];
+            result[points.len()..].fill(last);
         }
         Node::Unary(operation, a) => match operation {
-            Unary::Exp if fused => lanewise!(result, others, groups, |a| elementary::exp(a)),
-            Unary::Sqrt => lanewise!(result, others, groups, |a| Unary::Sqrt.apply(a)),
-            Unary::Abs => lanewise!(result, others, groups, |a| Unary::Abs.apply(a)),
-            _ => lanewise!(result, others, groups, |a| scalar_unary(operation, a)),
+            Unary::Exp if fused => lanewise!(result, others, |a| elementary::exp(a)),
+            Unary::Tanh if fused => lanewise!(result, others, |a| elementary::tanh(a)),
+            Unary::Sqrt => lanewise!(result, others, |a| Unary::Sqrt.apply(a)),
+            Unary::Abs => lanewise!(result, others, |a| Unary::Abs.apply(a)),
+            _ => lanewise!(result, others, |a| scalar_unary(operation, a)),
         },
         Node::Binary(operation, [a, b]) => {
             // One loop for each operation, so that the choice is made outside it.
@@ -175,7 +170,7 @@ fn execute(instruction: Instruction, points: &[[f64; 3]], registers: &mut [Regis
                 ($($name:ident)*) => {
                     match operation {$(
                         Binary::$name => {
-                            lanewise!(result, others, groups, |a, b| Binary::$name.apply(a, b))
+                            lanewise!(result, others, |a, b| Binary::$name.apply(a, b))
                         }
                     )*}
                 };
@@ -183,9 +178,7 @@ fn execute(instruction: Instruction, points: &[[f64; 3]], registers: &mut [Regis
             loops!(Add Sub Mul Chain Div Pow Atan2 Min Max Less LessOrEqual Equal)
         }
         Node::Select([condition, a, b]) => {
-            lanewise!(result, others, groups, |condition, a, b| select(
-                condition, a, b
-            ))
+            lanewise!(result, others, |condition, a, b| select(condition, a, b))
         }
     }
 }

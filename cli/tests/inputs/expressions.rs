@@ -199,7 +199,7 @@ fn outputs_are_interleaved_for_any_number_of_points() {
 }
 
 #[test]
-fn exp_sin_and_cos_are_within_two_ulp_of_the_system_library() {
+fn vectorised_functions_are_within_a_few_ulp_of_the_system_library() {
     let sweep = |width: f64| (-20_000..=20_000).map(move |i| f64::from(i) * width / 20_000.0);
     let near_zeros = (1..20_000).map(|k| f64::from(k) * f64::from(k) * PI / 2.0);
     let angles = [1e-200, 1.0, 30.0, 1e5, 2e9, 1e300]
@@ -210,18 +210,19 @@ fn exp_sin_and_cos_are_within_two_ulp_of_the_system_library() {
         .into_iter()
         .flat_map(sweep)
         .chain([709.78]);
-    let check = |text: &str, reference: fn(f64) -> f64, arguments: Vec<f64>| {
+    let check = |text: &str, ulps: u64, reference: fn(f64) -> f64, arguments: Vec<f64>| {
         let points: Vec<_> = arguments.iter().map(|&x| [x; 3]).collect();
         for (found, x) in values(&parse(text), &points).into_iter().zip(arguments) {
             assert!(
-                found.to_bits().abs_diff(reference(x).to_bits()) <= 2,
+                found.to_bits().abs_diff(reference(x).to_bits()) <= ulps,
                 "{text} at {x:e}"
             );
         }
     };
-    check("sin(x)", f64::sin, angles.clone().collect());
-    check("cos(x)", f64::cos, angles.collect());
-    check("exp(x)", f64::exp, exponents.collect());
+    check("sin(x)", 2, f64::sin, angles.clone().collect());
+    check("tanh(x)", 4, f64::tanh, angles.clone().collect());
+    check("cos(x)", 2, f64::cos, angles.collect());
+    check("exp(x)", 2, f64::exp, exponents.collect());
     let extremes = [-f64::INFINITY, -1e300, -709.0, 709.79, f64::INFINITY].map(|x| [x; 3]);
     assert_eq!(
         values(&parse("exp(x)"), &extremes),
