@@ -36,6 +36,7 @@ pub struct Dof {
 }
 
 /// dim P_degree on a simplex.
+#[inline(always)]
 const fn polynomials(dim: usize, degree: usize) -> usize {
     match dim {
         1 => degree + 1,
@@ -50,6 +51,12 @@ impl Element {
         require(dim == 2 || dim == 3, ErrorKind::Unsupported, "dimension")?;
         require(degree <= 5 - dim, ErrorKind::Unsupported, "degree")?;
         Ok(Self { dim, degree })
+    }
+
+    /// For arguments that are in range by construction.
+    #[inline(always)]
+    pub(crate) const fn of(dim: usize, degree: usize) -> Self {
+        Self { dim, degree }
     }
 
     /// 2 or 3.

@@ -91,6 +91,7 @@ fn facet_penalties_match() {
             case.coefficients(),
         );
         let equation = Equation::new(case.epsilon, Field::Zero);
+        let [of_indicator, of_form] = case.tolerances();
         for (index, &penalty) in case.facet_penalty.iter().enumerate() {
             let facet = kernel.facet(&vertices, index).unwrap();
             let g: Vec<_> = facet.points().map(|point| case.g.at(&point)).collect();
@@ -107,7 +108,7 @@ fn facet_penalties_match() {
                     "penalty",
                     facet.indicator(&equation, &term, &x).unwrap(),
                     expected,
-                    1e-11,
+                    of_indicator,
                 );
 
                 let (mut matrix, mut load) = (vec![0.0; x.len() * x.len()], x.clone());
@@ -121,7 +122,7 @@ fn facet_penalties_match() {
                     "penalty form",
                     quadratic_form(&matrix, &load, &x) + data,
                     expected,
-                    1e-11,
+                    of_form,
                 );
             }
         }

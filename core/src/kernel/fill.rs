@@ -1,6 +1,6 @@
 //! Computes a kernel's tables, in double precision whatever they are stored in.
 
-use super::tables::{Block, Layout, ROW, tensor_terms};
+use super::tables::{Block, Layout, PAIRS, ROW, tensor_terms};
 use crate::basis::{Basis, Function, SCALAR};
 use crate::element::{MAX_DOFS, MAX_U};
 use crate::geometry::reference_measure;
@@ -46,36 +46,32 @@ pub(super) fn fill<R: Real>(basis: &Basis, layout: &mut Layout, storage: &mut [R
 fn point_tables(functions: &[Function], layout: &Layout, set: &mut impl FnMut(usize, f64)) {
     let dim = layout.element.dim();
     let (sigma, u) = functions.split_at(layout.element.sigma_dofs());
-    // The families of the balance residual: div σ̂, each ∂_a u, and u.
-    let families = || {
-        [(sigma, SCALAR)]
-            .into_iter()
-            .chain((0..dim).map(|a| (u, a)))
-            .chain([(u, SCALAR)])
-    };
-    let rows = sigma.len() + (dim + 1) * (u.len() + 1);
-    let mut along_functions = layout.along_functions.start;
+    let (height, points) = (
+        sigma.len() + (dim + 1) * (u.len() + 1),
+        layout.rules[0].count,
+    );
     for (rule, table) in layout.along_points.iter().enumerate() {
         layout.rules[rule].rule.for_each(|q, point, share| {
             let root = libm::sqrt(share * reference_measure(dim));
             let lagrange = layout.lattice.values(&point);
-            let mut along_points = table.start + (q / ROW) * rows * ROW + q % ROW;
-            let mut push = |set: &mut dyn FnMut(usize, f64), value| {
-                set(along_points, value);
-                along_points += ROW;
-            };
-            for (family, slot) in families() {
-                for (index, function) in family.iter().enumerate() {
-                    let value = root * dot(&lagrange, &function[slot]);
-                    push(set, value);
-                    if rule == 0 {
-                        set(along_functions + index, value);
+            let mut along_points = table.start + (q / ROW) * height * ROW + q % ROW;
+            let mut along_functions = layout.along_functions.start;
+            for (functions, axes) in [(sigma, 0), (u, dim)] {
+                for (index, function) in functions.iter().enumerate() {
+                    for (field, slot) in (0..axes).chain([SCALAR]).enumerate() {
+                        let value = root * dot(&lagrange, &function[slot]);
+                        set(along_points, value);
+                        along_points += ROW;
+                        if rule == 0 {
+                            let row = (index / ROW * points + q) * (axes + 1) + field;
+                            set(along_functions + row * ROW + index % ROW, value);
+                        }
                     }
                 }
-                along_functions += family.len().next_multiple_of(ROW);
+                along_functions += sigma.len().next_multiple_of(ROW) * points;
             }
-            for &value in [root].iter().chain(&point[1..=dim]) {
-                push(set, value);
+            for (row, &value) in [root].iter().chain(&point[1..=dim]).enumerate() {
+                set(along_points + row * ROW, value);
             }
         });
     }
@@ -89,7 +85,7 @@ fn modal_tables(functions: &[Function], layout: &Layout, set: &mut impl FnMut(us
         modal[dof] = function.map(|slot| mass.whiten(&slot).map(|mode| root * mode));
         for axis in 0..dim {
             for mode in 0..layout.lattice.len() {
-                let row = ((mode / ROW) * dim + axis) * functions.len() + dof;
+                let row = (mode / ROW * functions.len() + dof) * dim + axis;
                 set(
                     layout.modal.start + row * ROW + mode % ROW,
                     modal[dof][axis][mode],
@@ -104,13 +100,16 @@ fn modal_tables(functions: &[Function], layout: &Layout, set: &mut impl FnMut(us
         (Block::USigma, u, sigma),
         (Block::UU, u, u),
     ] {
-        let mut start = layout.tensors[block as usize].start;
-        for row in rows {
-            for term in 0..tensor_terms(dim, block) {
-                for (index, column) in columns.iter().enumerate() {
+        let (start, terms) = (
+            layout.tensors[block as usize].start,
+            tensor_terms(dim, block),
+        );
+        for (i, row) in rows.iter().enumerate() {
+            for (j, column) in columns.iter().enumerate() {
+                for term in 0..terms {
+                    let index = ((j / ROW * rows.len() + i) * terms + term) * ROW + j % ROW;
                     set(start + index, tensor_entry(dim, block, term, row, column));
                 }
-                start += columns.len().next_multiple_of(ROW);
             }
         }
     }
@@ -126,7 +125,7 @@ fn tensor_entry(dim: usize, block: Block, term: usize, row: &Function, column: &
             product(a, b) + product(b, a)
         }
     };
-    let pairs = (0..dim).flat_map(|a| (a..dim).map(move |b| (a, b)));
+    let pairs = PAIRS.into_iter().take(dim * (dim + 1) / 2);
     let mut slots = (0..dim).chain([SCALAR]);
     let entry = match block {
         Block::SigmaSigma => pairs.chain([(SCALAR, SCALAR)]).nth(term).map(symmetric),

@@ -3,7 +3,7 @@
 mod fill;
 mod tables;
 
-pub(crate) use tables::{Block, Layout, ROW, Row, Tables, tensor_terms};
+pub(crate) use tables::{Block, Layout, PAIRS, ROW, Row, Tables, tensor_terms};
 
 use crate::basis::Basis;
 use crate::element::Element;
@@ -190,8 +190,7 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         vertices: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        self.routines
-            .matrix(&self.call(Points::Operator, equation, vertices, &[]), out)
+        (self.routines.matrix)(&self.call(Points::Operator, equation, vertices, &[]), out)
     }
 
     /// The load vectors b, as `[cell][unknown]`.
@@ -202,8 +201,7 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         vertices: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        self.routines
-            .load(&self.call(Points::Source, equation, vertices, &[]), out)
+        (self.routines.load)(&self.call(Points::Source, equation, vertices, &[]), out)
     }
 
     /// A x for each cell, without forming A.
@@ -215,8 +213,7 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         x: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        self.routines
-            .gradient(&self.call(Points::Operator, equation, vertices, x), out)
+        (self.routines.gradient)(&self.call(Points::Operator, equation, vertices, x), out)
     }
 
     /// A x − b for each cell: half the gradient of the functional. It is formed from the residuals
@@ -229,8 +226,7 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         x: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        self.routines
-            .gradient(&self.call(Points::Source, equation, vertices, x), out)
+        (self.routines.gradient)(&self.call(Points::Source, equation, vertices, x), out)
     }
 
     /// The two parts of η_K² for each cell: ‖σ + √ε ∇u‖², then ‖√ε div σ + β·∇u + c u − f‖².
@@ -242,8 +238,7 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         x: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        self.routines
-            .indicator(&self.call(Points::Source, equation, vertices, x), out)
+        (self.routines.indicator)(&self.call(Points::Source, equation, vertices, x), out)
     }
 
     /// The same integrals by plain quadrature, over any scalar.

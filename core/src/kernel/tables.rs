@@ -20,7 +20,10 @@ pub(crate) enum Block {
     UU,
 }
 
-/// The number of reference tensors of a block. With the pairs a ≤ b in lexicographic order, and each
+/// The pairs of axes a ≤ b. In 2D only the first three count.
+pub(crate) const PAIRS: [(usize, usize); 6] = [(0, 0), (0, 1), (1, 1), (0, 2), (1, 2), (2, 2)];
+
+/// The number of reference tensors of a block. With (a, b) running through [`PAIRS`], and each
 /// product symmetrised, they are
 ///
 /// - σσ: σ̂_a σ̂_b, then div div;
@@ -209,28 +212,29 @@ impl<'k, R: Real> Tables<'k, R> {
         })
     }
 
-    /// σ̂ and ∇̂u in an orthonormal basis of P_(k+1): `[row of modes][axis][function]`.
+    /// σ̂ and ∇̂u in an orthonormal basis of P_(k+1): `[row of modes][function][axis]`.
     #[inline(always)]
     pub fn modal(&self) -> &'k [Row<R>] {
         self.part(&self.layout.modal)
     }
 
-    /// For each row of points: div σ̂ as `[function]`, ∂_a u and then u as `[a][function]`, the root
+    /// For each row of points: div σ̂ as `[function]`, ∂_a u and then u as `[function][a]`, the root
     /// of the weight, and the unweighted reference coordinates.
     #[inline(always)]
     pub fn along_points(&self, points: Points) -> &'k [Row<R>] {
         self.part(&self.layout.along_points[points as usize])
     }
 
-    /// For each operator point: the rows of div σ̂, of each ∂_a u, and of u.
+    /// At the operator points: div σ̂ as `[row of functions][point]`, then ∂_a u and u as
+    /// `[row of functions][point][a]`.
     #[inline(always)]
-    pub fn along_functions(&self) -> &'k [R] {
-        &self.storage[self.layout.along_functions.clone()]
+    pub fn along_functions(&self) -> &'k [Row<R>] {
+        self.part(&self.layout.along_functions)
     }
 
-    /// `[row][term][padded column]`, with the [terms](tensor_terms) of the block.
+    /// `[row of columns][row][term]`, with the [terms](tensor_terms) of the block.
     #[inline(always)]
-    pub fn tensors(&self, block: Block) -> &'k [R] {
-        &self.storage[self.layout.tensors[block as usize].clone()]
+    pub fn tensors(&self, block: Block) -> &'k [Row<R>] {
+        self.part(&self.layout.tensors[block as usize])
     }
 }

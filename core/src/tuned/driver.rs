@@ -3,6 +3,7 @@
 use super::group::Group;
 use super::map::{Jacobian, Magnitudes, Map, Roots};
 use super::pack::{Pack, Portable};
+use super::shape::Shape;
 use crate::equation::{Equation, Extents, Field};
 use crate::error::{Error, ErrorKind, output, require};
 use crate::geometry::Simplex;
@@ -35,12 +36,10 @@ impl<'a, R: Real> Call<'a, R> {
     }
 }
 
-/// A kernel for one element.
+/// A tuned kernel.
 pub(super) trait Operation {
-    const DIM: usize;
     /// The lengths of x and of the output for one cell.
-    const INPUTS: usize;
-    const OUTPUTS: usize;
+    fn lengths(shape: Shape) -> [usize; 2];
 
     /// Whether to put several cells in a pack when there are enough.
     #[inline(always)]
@@ -49,96 +48,125 @@ pub(super) trait Operation {
     }
 
     /// `out` is the group's part.
-    fn apply<P: Pack, const ACROSS: bool>(
+    fn apply<P: Pack, const ACROSS: bool, const D: usize>(
         call: &Call<'_, P::Real>,
+        shape: Shape,
         group: Group<P, ACROSS>,
         map: &Map<P>,
         out: &mut [P::Real],
     );
 }
 
-#[inline(always)]
-pub(super) fn run<P: Pack, O: Operation>(
+/// The routine of an operation in dimension `D`, for degree `K` or [any](super::shape::ANY).
+pub(super) fn run<P: Pack, O: Operation, const D: usize, const K: usize>(
     call: &Call<'_, P::Real>,
     out: &mut [P::Real],
 ) -> Result<(), Error> {
-    if const { O::DIM == 2 } {
-        run_in::<P, O, 2>(call, out)
-    } else {
-        run_in::<P, O, 3>(call, out)
-    }
+    P::enable(
+        #[inline(always)]
+        || {
+            let shape = Shape::new::<P::Real, D, K>(call);
+            let [inputs, outputs] = O::lengths(shape);
+            let cells = call.vertices.len() / ((D + 1) * D);
+            require(
+                call.vertices.len() == cells * (D + 1) * D,
+                ErrorKind::WrongLength,
+                "vertices",
+            )?;
+            let extents = Extents {
+                dim: D,
+                cells,
+                points: call.points(),
+            };
+            call.equation
+                .validate_shape(extents, call.rule == Points::Source)?;
+            require(
+                call.x.len() == cells.saturating_mul(inputs),
+                ErrorKind::WrongLength,
+                "x",
+            )?;
+            let out = output(out, cells.saturating_mul(outputs))?;
+            let roots = Roots::new(call.equation, D);
+
+            let mut done = 0;
+            if cells > 1 {
+                check_batch::<P, D>(call, cells, roots)?;
+                if O::suits_groups(call) {
+                    done = cells - cells % P::LANES;
+                    run_groups::<P, O, D, K>(call, cells / P::LANES, roots, out);
+                }
+            }
+            for cell in done..cells {
+                let group = Group::<P, false>::new(cell);
+                let jacobian = Jacobian::<P, D>::new(group, call.vertices);
+                // A lone cell is checked here, where its Jacobian is at hand.
+                if cells == 1 && !jacobian.is_safe(roots, magnitudes::<P>(call)) {
+                    find_fault::<P::Real, D>(call, cells)?;
+                }
+                O::apply::<P, false, D>(
+                    call,
+                    shape,
+                    group,
+                    &jacobian.map(roots),
+                    &mut out[cell * outputs..][..outputs],
+                );
+            }
+            Ok(())
+        },
+    )
 }
 
-#[inline(always)]
-fn run_in<P: Pack, O: Operation, const D: usize>(
+fn run_groups<P: Pack, O: Operation, const D: usize, const K: usize>(
     call: &Call<'_, P::Real>,
+    groups: usize,
+    roots: Roots<P::Real>,
     out: &mut [P::Real],
-) -> Result<(), Error> {
-    let cells = call.vertices.len() / ((D + 1) * D);
-    require(
-        call.vertices.len() == cells * (D + 1) * D,
-        ErrorKind::WrongLength,
-        "vertices",
-    )?;
-    call.equation.validate_shape(
-        Extents {
-            dim: D,
-            cells,
-            points: call.points(),
+) {
+    P::enable(
+        #[inline(always)]
+        || {
+            let shape = Shape::new::<P::Real, D, K>(call);
+            let outputs = P::LANES * O::lengths(shape)[1];
+            for index in 0..groups {
+                let group = Group::<P, true>::new(index * P::LANES);
+                let map = Jacobian::<P, D>::new(group, call.vertices).map(roots);
+                O::apply::<P, true, D>(
+                    call,
+                    shape,
+                    group,
+                    &map,
+                    &mut out[index * outputs..][..outputs],
+                );
+            }
         },
-        call.rule == Points::Source,
-    )?;
-    require(
-        call.x.len() == cells.saturating_mul(O::INPUTS),
-        ErrorKind::WrongLength,
-        "x",
-    )?;
-    let out = output(out, cells.saturating_mul(O::OUTPUTS))?;
-    let roots = Roots::new(call.equation, D);
-    let data = magnitudes::<P>(call);
+    );
+}
 
-    let mut done = 0;
-    if cells > 1 {
-        let whole = cells - cells % P::LANES;
-        let mut safe = true;
-        for group in 0..cells / P::LANES {
-            safe &= Jacobian::<P, D>::new(Group::<P, true>::new(group * P::LANES), call.vertices)
-                .is_safe(roots, data);
-        }
-        for cell in whole..cells {
-            safe &= Jacobian::<P, D>::new(Group::<P, false>::new(cell), call.vertices)
-                .is_safe(roots, data);
-        }
-        if !safe {
-            find_fault::<P::Real, D>(call, cells)?;
-        }
-        while done < whole && O::suits_groups(call) {
-            let group = Group::<P, true>::new(done);
-            let map = Jacobian::<P, D>::new(group, call.vertices).map(roots);
-            O::apply(
-                call,
-                group,
-                &map,
-                &mut out[done * O::OUTPUTS..][..P::LANES * O::OUTPUTS],
-            );
-            done += P::LANES;
-        }
-    }
-    for cell in done..cells {
-        let group = Group::<P, false>::new(cell);
-        let jacobian = Jacobian::<P, D>::new(group, call.vertices);
-        // A lone cell is checked here, where its Jacobian is at hand.
-        if cells == 1 && !jacobian.is_safe(roots, data) {
-            find_fault::<P::Real, D>(call, cells)?;
-        }
-        O::apply(
-            call,
-            group,
-            &jacobian.map(roots),
-            &mut out[cell * O::OUTPUTS..][..O::OUTPUTS],
-        );
-    }
-    Ok(())
+fn check_batch<P: Pack, const D: usize>(
+    call: &Call<'_, P::Real>,
+    cells: usize,
+    roots: Roots<P::Real>,
+) -> Result<(), Error> {
+    P::enable(
+        #[inline(always)]
+        || {
+            let (data, mut safe) = (magnitudes::<P>(call), true);
+            for index in 0..cells / P::LANES {
+                safe &=
+                    Jacobian::<P, D>::new(Group::<P, true>::new(index * P::LANES), call.vertices)
+                        .is_safe(roots, data);
+            }
+            for cell in cells - cells % P::LANES..cells {
+                safe &= Jacobian::<P, D>::new(Group::<P, false>::new(cell), call.vertices)
+                    .is_safe(roots, data);
+            }
+            if safe {
+                Ok(())
+            } else {
+                find_fault::<P::Real, D>(call, cells)
+            }
+        },
+    )
 }
 
 #[inline(always)]

@@ -1,7 +1,6 @@
-//! The two ways to fill a pack's lanes, and the data of a cell in either.
+//! The two ways to fill a pack's lanes.
 
 use super::pack::Pack;
-use crate::equation::Field;
 use crate::kernel::{ROW, Row};
 use core::marker::PhantomData;
 
@@ -34,26 +33,29 @@ impl<P: Pack, const ACROSS: bool> Group<P, ACROSS> {
         &values[self.first * stride..][..Self::CELLS * stride]
     }
 
-    /// Value `index` of each cell, from the group's [part](Self::part).
+    /// The group's values from an array with `out.len()` of them per cell.
     #[inline(always)]
-    pub fn read(part: &[P::Real], stride: usize, index: usize) -> P {
+    pub fn read(&self, values: &[P::Real], out: &mut [P]) {
+        let part = self.part(values, out.len());
         if ACROSS {
-            P::gather(&part[index..], stride)
+            transpose_in(part, out.len(), out);
         } else {
-            P::splat(part[index])
+            for i in 0..out.len() {
+                out[i] = P::splat(part[i]);
+            }
         }
     }
 
-    /// Sets value `index` of each cell to a sum that was accumulated over the points.
+    /// Writes each cell's sums, which were accumulated over the points, to the group's part.
     #[inline(always)]
-    pub fn write(part: &mut [P::Real], stride: usize, index: usize, sum: P) {
+    pub fn write(sums: &[P], part: &mut [P::Real]) {
         if ACROSS {
-            let lanes = sum.lanes();
-            for lane in 0..P::LANES {
-                part[lane * stride + index] = lanes[lane];
-            }
+            transpose_out(sums, part);
         } else {
-            part[index] = sum.sum();
+            let part = &mut part[..sums.len()];
+            for i in 0..sums.len() {
+                part[i] = sums[i].sum();
+            }
         }
     }
 
@@ -63,105 +65,66 @@ impl<P: Pack, const ACROSS: bool> Group<P, ACROSS> {
         if ACROSS {
             P::splat(row[at % ROW])
         } else {
-            P::load(&row[at % ROW / P::LANES * P::LANES..][..P::LANES])
+            P::from_row(row, at)
         }
     }
 
-    /// Σ_i x_i · rows_i
+    /// Σ_i x_i · rows[i][field] for each of up to four fields.
     #[inline(always)]
-    pub fn combine<const N: usize>(rows: &[Row<P::Real>], at: usize, x: &[P; N]) -> P {
-        let rows = &rows[..N];
-        let mut sum = Self::entry(&rows[0], at) * x[0];
-        for i in 1..N {
-            sum = Self::entry(&rows[i], at).mul_add(x[i], sum);
+    pub fn combine(rows: &[Row<P::Real>], fields: usize, at: usize, x: &[P]) -> [P; 4] {
+        let mut sums = [P::zero(); 4];
+        for (rows, &x) in rows[..x.len() * fields].chunks_exact(fields).zip(x) {
+            for field in 0..fields {
+                sums[field] = Self::entry(&rows[field], at).mul_add(x, sums[field]);
+            }
         }
-        sum
+        sums
     }
 
-    /// y_i += value · rows_i
+    /// y_i += Σ_field values[field] · rows[i][field]
     #[inline(always)]
-    pub fn spread<const N: usize>(rows: &[Row<P::Real>], at: usize, value: P, y: &mut [P; N]) {
-        let rows = &rows[..N];
-        for i in 0..N {
-            y[i] = Self::entry(&rows[i], at).mul_add(value, y[i]);
+    pub fn spread(rows: &[Row<P::Real>], at: usize, values: &[P], y: &mut [P]) {
+        for (rows, y) in rows[..y.len() * values.len()]
+            .chunks_exact(values.len())
+            .zip(y)
+        {
+            for field in 0..values.len() {
+                *y = Self::entry(&rows[field], at).mul_add(values[field], *y);
+            }
         }
     }
 }
 
-/// A field with `C` components on a group of cells in `D` dimensions.
-pub(super) struct Sampler<'a, P: Pack, const ACROSS: bool, const D: usize, const C: usize> {
-    /// The value at vertex 0, which is the value everywhere unless one of the others is set.
-    pub origin: [P; C],
-    /// The derivatives along the reference axes.
-    slopes: Option<[[P; C]; D]>,
-    /// The group's `[cell][point][component]`.
-    at_points: Option<&'a [P::Real]>,
+/// `out[i]` gets `values[lane * stride + i]` in each lane.
+#[inline(always)]
+pub(super) fn transpose_in<P: Pack>(values: &[P::Real], stride: usize, out: &mut [P]) {
+    for (block, out) in out.chunks_mut(P::LANES).enumerate() {
+        let mut square = [P::zero(); ROW];
+        for lane in 0..P::LANES {
+            square[lane] = P::load(&values[lane * stride + block * P::LANES..]);
+        }
+        P::transpose(&mut square);
+        for i in 0..P::LANES {
+            if i < out.len() {
+                out[i] = square[i];
+            }
+        }
+    }
 }
 
-impl<'a, P: Pack, const ACROSS: bool, const D: usize, const C: usize> Sampler<'a, P, ACROSS, D, C> {
-    #[inline(always)]
-    pub fn new(group: Group<P, ACROSS>, field: &Field<'a, P::Real>, points: usize) -> Self {
-        let mut sampler = Self {
-            origin: [P::zero(); C],
-            slopes: None,
-            at_points: None,
-        };
-        match *field {
-            Field::Zero => {}
-            Field::Constant(values) => {
-                for i in 0..C {
-                    sampler.origin[i] = P::splat(values[i]);
-                }
-            }
-            Field::PerCell(values) => {
-                for i in 0..C {
-                    sampler.origin[i] = Group::<P, ACROSS>::read(group.part(values, C), C, i);
-                }
-            }
-            Field::AtVertices(values) => {
-                let (stride, mut slopes) = ((D + 1) * C, [[P::zero(); C]; D]);
-                let part = group.part(values, stride);
-                for i in 0..C {
-                    sampler.origin[i] = Group::<P, ACROSS>::read(part, stride, i);
-                    for a in 0..D {
-                        slopes[a][i] = Group::<P, ACROSS>::read(part, stride, (a + 1) * C + i)
-                            - sampler.origin[i];
-                    }
-                }
-                sampler.slopes = Some(slopes);
-            }
-            Field::AtPoints(values) => sampler.at_points = Some(group.part(values, points * C)),
-        }
-        sampler
-    }
-
-    /// The values at the step that starts at point `at`, whose reference coordinates are in `axes`.
-    #[inline(always)]
-    pub fn at(&self, axes: &[Row<P::Real>], at: usize) -> [P; C] {
-        let mut value = self.origin;
-        if let Some(slopes) = &self.slopes {
-            for a in 0..D {
-                let coordinate = Group::<P, ACROSS>::entry(&axes[a], at);
-                for i in 0..C {
-                    value[i] = coordinate.mul_add(slopes[a][i], value[i]);
-                }
-            }
-        } else if let Some(values) = self.at_points {
-            for i in 0..C {
-                let rest = &values[at * C + i..];
-                value[i] = if ACROSS {
-                    P::gather(rest, values.len() / P::LANES)
-                } else if C == 1 {
-                    P::load(rest)
-                } else {
-                    let mut lanes = [P::Real::default(); ROW];
-                    for lane in 0..P::LANES {
-                        lanes[lane] = rest.get(lane * C).copied().unwrap_or_default();
-                    }
-                    P::load(&lanes)
-                };
+/// `out[lane * packs.len() + i]` gets that lane of `packs[i]`.
+#[inline(always)]
+fn transpose_out<P: Pack>(packs: &[P], out: &mut [P::Real]) {
+    for (block, part) in packs.chunks(P::LANES).enumerate() {
+        let mut square = [P::zero(); ROW];
+        for i in 0..P::LANES {
+            if i < part.len() {
+                square[i] = part[i];
             }
         }
-        value
+        P::transpose(&mut square);
+        for lane in 0..P::LANES {
+            square[lane].store(&mut out[lane * packs.len() + block * P::LANES..][..part.len()]);
+        }
     }
 }

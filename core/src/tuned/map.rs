@@ -70,13 +70,12 @@ pub(super) struct Jacobian<P, const D: usize> {
 impl<P: Pack, const D: usize> Jacobian<P, D> {
     #[inline(always)]
     pub fn new<const ACROSS: bool>(group: Group<P, ACROSS>, vertices: &[P::Real]) -> Self {
-        let stride = (D + 1) * D;
-        let part = group.part(vertices, stride);
+        let mut corners = [[P::zero(); D]; 4];
+        group.read(vertices, corners[..=D].as_flattened_mut());
         let (mut matrix, mut reach) = ([[P::zero(); 3]; 3], [[P::zero(); 3]; 3]);
         for i in 0..D {
-            let origin = Group::<P, ACROSS>::read(part, stride, i);
             for a in 0..D {
-                let x = Group::<P, ACROSS>::read(part, stride, (a + 1) * D + i);
+                let (x, origin) = (corners[a + 1][i], corners[0][i]);
                 matrix[i][a] = x - origin;
                 reach[i][a] = x.abs() + origin.abs();
             }
@@ -153,16 +152,16 @@ impl<P: Pack, const D: usize> Jacobian<P, D> {
 }
 
 impl<P: Pack> Map<P> {
-    /// The coefficients of ∂_a u in the balance residual.
+    /// The coefficients of each ∂_a u, and then of u, in the balance residual.
     #[inline(always)]
-    pub fn convection<const D: usize>(&self, beta: &[P; D]) -> [P; D] {
-        let mut convection = *beta;
+    pub fn transport<const D: usize>(&self, beta: &[P; D], c: P) -> [P; 4] {
+        let mut transport = [self.volume * c; 4];
         for a in 0..D {
-            convection[a] = self.velocity[a][0] * beta[0];
+            transport[a] = self.velocity[a][0] * beta[0];
             for i in 1..D {
-                convection[a] = self.velocity[a][i].mul_add(beta[i], convection[a]);
+                transport[a] = self.velocity[a][i].mul_add(beta[i], transport[a]);
             }
         }
-        convection
+        transport
     }
 }

@@ -1,6 +1,6 @@
 //! The tuned path, and the run-time choice of its instruction set.
 //!
-//! Each kernel is written once over a [`Pack`](pack::Pack) and the sizes of the element. The lanes
+//! Each kernel is written once over a [`Pack`](pack::Pack) and the dimension. The lanes
 //! hold either several cells or, for a single cell, several points or matrix entries: see
 //! [`Group`](group::Group).
 #![allow(unsafe_code)]
@@ -11,6 +11,8 @@ mod map;
 mod matrix;
 mod pack;
 mod residual;
+mod sampler;
+mod shape;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -18,11 +20,11 @@ pub(crate) use driver::Call;
 
 use crate::element::Element;
 use crate::error::Error;
-use crate::scalar::Real;
-use driver::{Operation, run};
+use driver::run;
 use matrix::Matrix;
 use pack::{Pack, Portable};
 use residual::{Gradient, Indicator, Load};
+use shape::ANY;
 
 /// An instruction set for the tuned kernels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,60 +61,45 @@ impl Simd {
     }
 }
 
-/// Safe to call once its instruction set is known to be available.
-type Routine<R> = unsafe fn(&Call<'_, R>, &mut [R]) -> Result<(), Error>;
+type Routine<R> = fn(&Call<'_, R>, &mut [R]) -> Result<(), Error>;
 
 /// The kernels of one element, for an instruction set that is available.
 #[derive(Clone, Copy, Debug)]
-pub struct Routines<R>([Routine<R>; 4]);
-
-macro_rules! routine_calls {
-    ($($name:ident $index:literal),*) => {
-        impl<R: Real> Routines<R> {$(
-            #[inline(always)]
-            pub(crate) fn $name(&self, call: &Call<'_, R>, out: &mut [R]) -> Result<(), Error> {
-                // SAFETY: `Dispatch::routines` hands out only those whose instruction set it has found.
-                unsafe { self.0[$index](call, out) }
-            }
-        )*}
-    };
+pub struct Routines<R> {
+    pub(crate) matrix: Routine<R>,
+    pub(crate) load: Routine<R>,
+    pub(crate) gradient: Routine<R>,
+    pub(crate) indicator: Routine<R>,
 }
-routine_calls!(matrix 0, load 1, gradient 2, indicator 3);
 
-/// Defines `$name`, which looks up the routines compiled for one pack with the given attribute.
-macro_rules! instruction_set {
-    ($name:ident $(, #[$enable:meta])?) => {
-        fn $name<P: Pack>(element: Element) -> Routines<P::Real> {
-            $(#[$enable])?
-            fn routine<P: Pack, O: Operation>(call: &Call<'_, P::Real>, out: &mut [P::Real]) -> Result<(), Error> {
-                run::<P, O>(call, out)
-            }
-            // The dimension, dim RT_k, dim P_(k+1), that padded to whole rows, and the operator points.
-            fn sized<P: Pack, const D: usize, const NS: usize, const NU: usize, const PADDED: usize, const NQ: usize>() -> Routines<P::Real> {
-                Routines([
-                    routine::<P, Matrix<D, NS, NU, PADDED, NQ>>,
-                    routine::<P, Load<D, NS, NU>>,
-                    routine::<P, Gradient<D, NS, NU>>,
-                    routine::<P, Indicator<D, NS, NU>>,
-                ])
-            }
-            match (element.dim(), element.degree()) {
-                (2, 0) => sized::<P, 2, 3, 3, 8, 6>(),
-                (2, 1) => sized::<P, 2, 8, 6, 8, 12>(),
-                (2, 2) => sized::<P, 2, 15, 10, 16, 16>(),
-                (2, _) => sized::<P, 2, 24, 15, 16, 25>(),
-                (_, 0) => sized::<P, 3, 4, 4, 8, 14>(),
-                (_, 1) => sized::<P, 3, 15, 10, 16, 24>(),
-                (_, _) => sized::<P, 3, 36, 20, 24, 46>(),
-            }
-        }
-    };
+fn routines<P: Pack, const D: usize, const K: usize>() -> Routines<P::Real> {
+    Routines {
+        matrix: run::<P, Matrix, D, K>,
+        load: run::<P, Load, D, K>,
+        gradient: run::<P, Gradient, D, K>,
+        indicator: run::<P, Indicator, D, K>,
+    }
 }
-instruction_set!(portable);
+
+fn any_degree<P: Pack>(element: Element) -> Routines<P::Real> {
+    if element.dim() == 2 {
+        routines::<P, 2, ANY>()
+    } else {
+        routines::<P, 3, ANY>()
+    }
+}
+
+/// Unrolls the loops of the three smallest elements, whose overhead would otherwise dominate. For
+/// the others that would cost much compile time and gain little.
 #[cfg(target_arch = "x86_64")]
-instruction_set!(avx2, #[target_feature(enable = "avx2,fma")]);
-#[cfg(target_arch = "x86_64")]
-instruction_set!(avx512, #[target_feature(enable = "avx2,fma,avx512f,avx512dq,avx512vl")]);
+fn unrolled_if_small<P: Pack>(element: Element) -> Routines<P::Real> {
+    match (element.dim(), element.degree()) {
+        (2, 0) => routines::<P, 2, 0>(),
+        (2, 1) => routines::<P, 2, 1>(),
+        (3, 0) => routines::<P, 3, 0>(),
+        _ => any_degree::<P>(element),
+    }
+}
 
 /// Seals [`Real`], and keeps the kernels' machine code in this crate.
 pub trait Dispatch: Sized {
@@ -126,10 +113,10 @@ impl Dispatch for f64 {
     fn routines(simd: Simd, element: Element) -> Option<Routines<Self>> {
         simd.is_available().then(|| match simd {
             #[cfg(target_arch = "x86_64")]
-            Simd::Avx512 => avx512::<x86::F64x8>(element),
+            Simd::Avx512 => unrolled_if_small::<x86::F64x8>(element),
             #[cfg(target_arch = "x86_64")]
-            Simd::Avx2 => avx2::<x86::F64x4>(element),
-            _ => portable::<Portable<f64>>(element),
+            Simd::Avx2 => unrolled_if_small::<x86::F64x4>(element),
+            _ => any_degree::<Portable<f64>>(element),
         })
     }
 }
@@ -139,8 +126,8 @@ impl Dispatch for f32 {
     fn routines(simd: Simd, element: Element) -> Option<Routines<Self>> {
         simd.is_available().then(|| match simd {
             #[cfg(target_arch = "x86_64")]
-            Simd::Avx512 | Simd::Avx2 => avx2::<x86::F32x8>(element),
-            _ => portable::<Portable<f32>>(element),
+            Simd::Avx512 | Simd::Avx2 => any_degree::<x86::F32x8>(element),
+            _ => any_degree::<Portable<f32>>(element),
         })
     }
 }

@@ -7,12 +7,16 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 
 /// A SIMD register of at most [`ROW`] lanes.
 ///
-/// Everything that touches a pack is `#[inline(always)]` and free of closures, so that it is
-/// compiled inside the one function that enables the instruction set.
+/// Packs are only touched inside [`Pack::enable`]. All code that does so is `#[inline(always)]` and
+/// free of other closures, so that it is compiled with the instruction set.
 pub(super) trait Pack: Ring + Div<Output = Self> {
     type Real: Real;
     const LANES: usize;
 
+    /// Runs `work` as a function of its own, compiled for the pack's instruction set.
+    fn enable<T>(work: impl FnOnce() -> T) -> T;
+    /// Transposes the square that the first `LANES` packs form.
+    fn transpose(square: &mut [Self; ROW]);
     fn splat(value: Self::Real) -> Self;
     /// The first lanes from `values`, and zeros if there are too few.
     fn load(values: &[Self::Real]) -> Self;
@@ -31,11 +35,10 @@ pub(super) trait Pack: Ring + Div<Output = Self> {
         Self::splat(Self::Real::default())
     }
 
+    /// The pack of a row that holds index `at` modulo the row's length.
     #[inline(always)]
-    fn lanes(self) -> Row<Self::Real> {
-        let mut lanes = [Self::Real::default(); ROW];
-        self.store(&mut lanes);
-        lanes
+    fn from_row(row: &Row<Self::Real>, at: usize) -> Self {
+        Self::load(&row[at % ROW / Self::LANES * Self::LANES..][..Self::LANES])
     }
 
     /// Every `stride`th value.
@@ -51,9 +54,9 @@ pub(super) trait Pack: Ring + Div<Output = Self> {
     }
 }
 
-/// Four lanes in plain Rust, which the compiler maps to SSE2, NEON or scalar code.
+/// Two lanes in plain Rust, which the compiler maps to SSE2, NEON or scalar code.
 #[derive(Clone, Copy)]
-pub(super) struct Portable<R>([R; 4]);
+pub(super) struct Portable<R>([R; 2]);
 
 macro_rules! lanewise {
     ($($operator:ident $method:ident),*) => {$(
@@ -62,7 +65,7 @@ macro_rules! lanewise {
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
                 let (Self(a), Self(b)) = (self, other);
-                Self([a[0].$method(b[0]), a[1].$method(b[1]), a[2].$method(b[2]), a[3].$method(b[3])])
+                Self([a[0].$method(b[0]), a[1].$method(b[1])])
             }
         }
     )*};
@@ -73,35 +76,45 @@ impl<R: Real> Neg for Portable<R> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(self.0.map(Neg::neg))
+        Self([-self.0[0], -self.0[1]])
     }
 }
 
 impl<R: Real> Pack for Portable<R> {
     type Real = R;
-    const LANES: usize = 4;
+    const LANES: usize = 2;
+
+    #[inline(never)]
+    fn enable<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    #[inline(always)]
+    fn transpose(square: &mut [Self; ROW]) {
+        let [Self([a, b]), Self([c, d]), ..] = *square;
+        (square[0], square[1]) = (Self([a, c]), Self([b, d]));
+    }
 
     #[inline(always)]
     fn splat(value: R) -> Self {
-        Self([value; 4])
+        Self([value, value])
     }
 
     #[inline(always)]
     fn load(values: &[R]) -> Self {
-        Self(match values.first_chunk() {
-            Some(&whole) => whole,
-            None => [0, 1, 2, 3].map(|lane| values.get(lane).copied().unwrap_or_default()),
+        Self(match *values {
+            [a, b, ..] => [a, b],
+            [a] => [a, R::zero()],
+            [] => [R::zero(), R::zero()],
         })
     }
 
     #[inline(always)]
     fn store(self, out: &mut [R]) {
-        match out.first_chunk_mut() {
-            Some(whole) => *whole = self.0,
-            None => out
-                .iter_mut()
-                .zip(self.0)
-                .for_each(|(out, lane)| *out = lane),
+        match out {
+            [a, b, ..] => [*a, *b] = self.0,
+            [a] => *a = self.0[0],
+            [] => {}
         }
     }
 
@@ -112,21 +125,21 @@ impl<R: Real> Pack for Portable<R> {
 
     #[inline(always)]
     fn abs(self) -> Self {
-        Self(self.0.map(abs))
+        Self([abs(self.0[0]), abs(self.0[1])])
     }
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(self.0.map(sqrt))
+        Self([sqrt(self.0[0]), sqrt(self.0[1])])
     }
 
     #[inline(always)]
     fn all_less(self, other: Self) -> bool {
-        (0..4).all(|lane| self.0[lane] < other.0[lane])
+        (self.0[0] < other.0[0]) & (self.0[1] < other.0[1])
     }
 
     #[inline(always)]
     fn sum(self) -> R {
-        (self.0[0] + self.0[2]) + (self.0[1] + self.0[3])
+        self.0[0] + self.0[1]
     }
 }

@@ -21,9 +21,10 @@ pub(super) fn has_avx512() -> bool {
 
 macro_rules! pack {
     (
-        $name:ident($register:ty): $real:ty, $lanes:literal;
+        $name:ident($register:ty): $real:ty, $lanes:literal, $features:literal;
         $add:ident $sub:ident $mul:ident $div:ident $fma:ident $sqrt:ident $xor:ident $andnot:ident $splat:ident $load:ident $store:ident;
-        load_first: $load_first:expr, store_first: $store_first:expr, all_less: $all_less:expr, sum: $sum:expr $(,)?
+        load_first: $load_first:expr, store_first: $store_first:expr, all_less: $all_less:expr, sum: $sum:expr,
+        transpose: $transpose:expr,
     ) => {
         #[derive(Clone, Copy)]
         pub(super) struct $name($register);
@@ -42,6 +43,22 @@ macro_rules! pack {
         impl Pack for $name {
             type Real = $real;
             const LANES: usize = $lanes;
+
+            #[inline(always)]
+            fn enable<T>(work: impl FnOnce() -> T) -> T {
+                #[target_feature(enable = $features)]
+                fn enabled<T>(work: impl FnOnce() -> T) -> T {
+                    work()
+                }
+                // SAFETY: routines over this type are handed out only where it is available.
+                unsafe { enabled(work) }
+            }
+
+            #[inline(always)]
+            fn transpose(square: &mut [Self; 8]) {
+                // SAFETY: the instruction set is enabled wherever this type is used.
+                unsafe { $transpose(square) }
+            }
 
             #[inline(always)]
             fn splat(value: $real) -> Self {
@@ -109,24 +126,27 @@ macro_rules! pack {
 }
 
 pack! {
-    F64x8(__m512d): f64, 8;
+    F64x8(__m512d): f64, 8, "avx2,fma,avx512f,avx512dq,avx512vl";
     _mm512_add_pd _mm512_sub_pd _mm512_mul_pd _mm512_div_pd _mm512_fmadd_pd _mm512_sqrt_pd
     _mm512_xor_pd _mm512_andnot_pd _mm512_set1_pd _mm512_loadu_pd _mm512_storeu_pd;
     load_first: f64x8_load_first, store_first: f64x8_store_first, all_less: f64x8_all_less, sum: _mm512_reduce_add_pd,
+    transpose: f64x8_transpose,
 }
 
 pack! {
-    F64x4(__m256d): f64, 4;
+    F64x4(__m256d): f64, 4, "avx2,fma";
     _mm256_add_pd _mm256_sub_pd _mm256_mul_pd _mm256_div_pd _mm256_fmadd_pd _mm256_sqrt_pd
     _mm256_xor_pd _mm256_andnot_pd _mm256_set1_pd _mm256_loadu_pd _mm256_storeu_pd;
     load_first: f64x4_load_first, store_first: f64x4_store_first, all_less: f64x4_all_less, sum: f64x4_sum,
+    transpose: f64x4_transpose,
 }
 
 pack! {
-    F32x8(__m256): f32, 8;
+    F32x8(__m256): f32, 8, "avx2,fma";
     _mm256_add_ps _mm256_sub_ps _mm256_mul_ps _mm256_div_ps _mm256_fmadd_ps _mm256_sqrt_ps
     _mm256_xor_ps _mm256_andnot_ps _mm256_set1_ps _mm256_loadu_ps _mm256_storeu_ps;
     load_first: f32x8_load_first, store_first: f32x8_store_first, all_less: f32x8_all_less, sum: f32x8_sum,
+    transpose: f32x8_transpose,
 }
 
 /// Defines a masked load and store of the first `len` lanes, which the pointer must be valid for.
@@ -199,4 +219,98 @@ fn f32x8_sum(a: __m256) -> f32 {
     let four = _mm_add_ps(_mm256_castps256_ps128(a), _mm256_extractf128_ps::<1>(a));
     let pair = _mm_add_ps(four, _mm_movehl_ps(four, four));
     _mm_cvtss_f32(_mm_add_ss(pair, _mm_movehdup_ps(pair)))
+}
+
+/// Replaces rows i and j of a square by two shuffles of them.
+macro_rules! shuffle {
+    ($square:ident, $low:expr, $high:expr, $(($i:literal, $j:literal)),*) => {$(
+        let (a, b) = ($square[$i].0, $square[$j].0);
+        ($square[$i].0, $square[$j].0) = ($low(a, b), $high(a, b));
+    )*};
+}
+
+// The transposes are `#[inline(always)]`, which rules out `#[target_feature]`. So they are unsafe,
+// and their callers vouch for the instruction set.
+
+#[inline(always)]
+unsafe fn f64x8_transpose(s: &mut [F64x8; 8]) {
+    // SAFETY: register shuffles only.
+    unsafe {
+        shuffle!(
+            s,
+            _mm512_unpacklo_pd,
+            _mm512_unpackhi_pd,
+            (0, 1),
+            (2, 3),
+            (4, 5),
+            (6, 7)
+        );
+        shuffle!(
+            s,
+            _mm512_shuffle_f64x2::<0x88>,
+            _mm512_shuffle_f64x2::<0xdd>,
+            (0, 2),
+            (1, 3),
+            (4, 6),
+            (5, 7)
+        );
+        shuffle!(
+            s,
+            _mm512_shuffle_f64x2::<0x88>,
+            _mm512_shuffle_f64x2::<0xdd>,
+            (0, 4),
+            (1, 5),
+            (2, 6),
+            (3, 7)
+        );
+    }
+}
+
+#[inline(always)]
+unsafe fn f64x4_transpose(s: &mut [F64x4; 8]) {
+    // SAFETY: register shuffles only.
+    unsafe {
+        shuffle!(s, _mm256_unpacklo_pd, _mm256_unpackhi_pd, (0, 1), (2, 3));
+        shuffle!(
+            s,
+            _mm256_permute2f128_pd::<0x20>,
+            _mm256_permute2f128_pd::<0x31>,
+            (0, 2),
+            (1, 3)
+        );
+    }
+}
+
+#[inline(always)]
+unsafe fn f32x8_transpose(s: &mut [F32x8; 8]) {
+    // SAFETY: register shuffles only.
+    unsafe {
+        shuffle!(
+            s,
+            _mm256_shuffle_ps::<0x88>,
+            _mm256_shuffle_ps::<0xdd>,
+            (0, 1),
+            (2, 3),
+            (4, 5),
+            (6, 7)
+        );
+        shuffle!(
+            s,
+            _mm256_shuffle_ps::<0x88>,
+            _mm256_shuffle_ps::<0xdd>,
+            (0, 2),
+            (1, 3),
+            (4, 6),
+            (5, 7)
+        );
+        shuffle!(
+            s,
+            _mm256_permute2f128_ps::<0x20>,
+            _mm256_permute2f128_ps::<0x31>,
+            (0, 4),
+            (1, 5),
+            (2, 6),
+            (3, 7)
+        );
+    }
 }

@@ -107,7 +107,7 @@ fn a_faulty_tabulation_is_diagnosed() {
             .or(Element::new(dim, 1))
             .unwrap();
         expect("sigma", TabulationFault::Degree, &|a| {
-            *a = tabulate(&kernel(other, Options::default()), &reference_cell(dim))
+            a[0].resize(good[0].len() / ns * other.sigma_dofs(), 1.0)
         });
         expect("sigma", TabulationFault::Layout, &|a| {
             a[0] = (0..dim)

@@ -55,7 +55,7 @@ fn kernels_differentiate_with_respect_to_epsilon_beta_and_a_vertex() {
                 .enumerate()
                 .map(|(i, &v)| Dual64::new(v, direction(i)))
                 .collect();
-            let [ahead, behind] = [1e-6, -1e-6].map(|step| {
+            let [ahead, behind] = [1e-5, -1e-5].map(|step| {
                 outputs(
                     &kernel,
                     &inputs
@@ -69,7 +69,7 @@ fn kernels_differentiate_with_respect_to_epsilon_beta_and_a_vertex() {
                 let differences: Vec<_> = ahead
                     .iter()
                     .zip(behind)
-                    .map(|(a, b)| (a - b) / 2e-6)
+                    .map(|(a, b)| (a - b) / 2e-5)
                     .collect();
                 assert_close(
                     &dual.iter().map(|d| d.eps).collect::<Vec<_>>(),
