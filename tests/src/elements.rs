@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 /// A sum of `coefficient · x^a y^b z^c`.
 #[derive(Debug, Deserialize)]
-pub struct Polynomial(Vec<(f64, Vec<i32>)>);
+pub struct Polynomial(pub Vec<(f64, Vec<i32>)>);
 
 impl Polynomial {
     /// The value at a point.

@@ -1,0 +1,181 @@
+//! The one place where a caller's pointers are checked and become references.
+
+use crate::status::*;
+use fosls_core::Real;
+use std::alloc::{Layout, alloc};
+
+/// An array that a call reads, and its length.
+pub(crate) type In<T> = (*const T, usize);
+/// An array that a call writes, and its length.
+pub(crate) type Out<T> = (*mut T, usize);
+
+/// The addresses that one call writes to. Claim its outputs first, then read its inputs.
+#[derive(Default)]
+pub(crate) struct Arguments {
+    written: [(usize, usize); 3],
+    outputs: usize,
+}
+
+/// Runs an exported function.
+#[inline(always)]
+pub(crate) fn call(body: impl FnOnce(&mut Arguments) -> Outcome) -> fosls_status {
+    guard(
+        #[inline(always)]
+        || body(&mut Arguments::default()),
+    )
+}
+
+impl Arguments {
+    /// The addresses of an array that is not empty.
+    #[inline(always)]
+    fn check<T>(&self, (data, len): In<T>, name: &str) -> Outcome<(usize, usize)> {
+        require(!data.is_null(), FOSLS_ERROR_NULL_POINTER, name)?;
+        require(data.is_aligned(), FOSLS_ERROR_MISALIGNED, name)?;
+        let start = data.addr();
+        let end = start.wrapping_add(len.wrapping_mul(size_of::<T>()));
+        let fits = len <= isize::MAX as usize / size_of::<T>() && start < end;
+        require(fits, FOSLS_ERROR_LENGTH_OVERFLOW, name)?;
+        for &(first, last) in &self.written[..self.outputs] {
+            require(end <= first || last <= start, FOSLS_ERROR_OVERLAP, name)?;
+        }
+        Ok((start, end))
+    }
+
+    #[inline(always)]
+    pub unsafe fn output<'a, T>(
+        &mut self,
+        (data, len): Out<T>,
+        name: &str,
+    ) -> Outcome<&'a mut [T]> {
+        let slot = self.outputs;
+        self.outputs += 1;
+        if len == 0 {
+            return Ok(&mut []);
+        }
+        self.written[slot] = self.check((data.cast_const(), len), name)?;
+        // SAFETY: the array is aligned, fits the address space and is apart from other outputs, and
+        // inputs are checked against it. The caller vouches that it is valid.
+        Ok(unsafe { std::slice::from_raw_parts_mut(data, len) })
+    }
+
+    #[inline(always)]
+    pub unsafe fn input<'a, T>(&self, (data, len): In<T>, name: &str) -> Outcome<&'a [T]> {
+        if len == 0 {
+            return Ok(&[]);
+        }
+        self.check((data, len), name)?;
+        // SAFETY: the array is aligned, fits the address space and is apart from the outputs. The
+        // caller vouches that it is valid.
+        Ok(unsafe { std::slice::from_raw_parts(data, len) })
+    }
+
+    /// A single output.
+    #[inline(always)]
+    pub unsafe fn result<'a, T>(&mut self, value: *mut T, name: &str) -> Outcome<&'a mut T> {
+        Ok(&mut self.output((value, 1), name)?[0])
+    }
+
+    /// A handle.
+    #[inline(always)]
+    pub unsafe fn handle<'a, T>(&self, handle: *const T, name: &str) -> Outcome<&'a T> {
+        Ok(&self.input((handle, 1), name)?[0])
+    }
+
+    /// A struct that starts with its size. Nothing else of it is touched before that is known.
+    #[inline(always)]
+    pub unsafe fn sized<'a, T>(&self, value: *const T, name: &str) -> Outcome<&'a T> {
+        let size = *self.handle(value.cast::<usize>(), name)?;
+        require(size == size_of::<T>(), FOSLS_ERROR_STRUCT_SIZE, name)?;
+        self.handle(value, name)
+    }
+
+    /// An output struct that starts with its size.
+    pub unsafe fn sized_result<'a, T>(&mut self, value: *mut T, name: &str) -> Outcome<&'a mut T> {
+        self.sized(value.cast_const(), name)?;
+        self.result(value, name)
+    }
+}
+
+/// The first `len` entries of an output.
+pub(crate) fn prefix<T>(out: &mut [T], len: usize) -> Outcome<&mut [T]> {
+    out.get_mut(..len)
+        .ok_or_else(|| Failure::new(FOSLS_ERROR_WRONG_LENGTH, "out"))
+}
+
+/// Copies a result to the start of an output.
+pub(crate) fn store<T: Copy>(out: &mut [T], values: &[T]) -> Outcome {
+    prefix(out, values.len()).map(|out| out.copy_from_slice(values))
+}
+
+/// An array's rows of `width` entries.
+pub(crate) fn rows<'a, T>(
+    values: &'a [T],
+    width: usize,
+    name: &str,
+) -> Outcome<std::slice::Chunks<'a, T>> {
+    require(
+        values.len().is_multiple_of(width),
+        FOSLS_ERROR_WRONG_LENGTH,
+        name,
+    )?;
+    Ok(values.chunks(width))
+}
+
+/// Up to `N` values, followed by zeros.
+pub(crate) fn padded<T: Copy + Into<U>, U: Default, const N: usize>(values: &[T]) -> [U; N] {
+    std::array::from_fn(|i| values.get(i).map_or_else(U::default, |&value| value.into()))
+}
+
+pub(crate) fn require_finite<R: Real>(values: &[R], status: fosls_status, name: &str) -> Outcome {
+    require(
+        values.iter().all(|&value| value.into().is_finite()),
+        status,
+        name,
+    )
+}
+
+/// Writes the first `width` entries of `map` of each row of `points`, once all are known to be finite.
+pub(crate) fn map_points<R: Real, const N: usize>(
+    points: std::slice::Chunks<'_, R>,
+    (out, width): (&mut [R], usize),
+    map: impl Fn(&[R]) -> [R; N],
+) -> Outcome {
+    let out = prefix(out, points.len().saturating_mul(width))?;
+    for point in points.clone() {
+        require_finite(point, FOSLS_ERROR_NOT_FINITE, "points")?;
+        require_finite(&map(point)[..width], FOSLS_ERROR_OVERFLOW, "result")?;
+    }
+    for (point, out) in points.zip(out.chunks_mut(width)) {
+        out.copy_from_slice(&map(point)[..width]);
+    }
+    Ok(())
+}
+
+/// Like `Box::new`, but without aborting when memory runs out.
+pub(crate) fn new_handle<T>(value: T) -> Outcome<*mut T> {
+    const { assert!(size_of::<T>() > 0) };
+    // SAFETY: the layout's size is not zero.
+    let handle = unsafe { alloc(Layout::new::<T>()) }.cast::<T>();
+    require(!handle.is_null(), FOSLS_ERROR_OUT_OF_MEMORY, "handle")?;
+    // SAFETY: the memory was just allocated for a `T`.
+    unsafe { handle.write(value) };
+    Ok(handle)
+}
+
+pub(crate) unsafe fn free_handle<T>(handle: *mut T) {
+    if !handle.is_null() && handle.is_aligned() {
+        // SAFETY: `new_handle` allocated it as a `Box` would, and the caller gives it up.
+        drop(unsafe { Box::from_raw(handle) });
+    }
+}
+
+/// Runs an exported function that takes no pointer but that to its result.
+pub(crate) unsafe fn compute<T>(
+    result: *mut T,
+    value: impl FnOnce() -> Outcome<T>,
+) -> fosls_status {
+    call(|arguments| {
+        let result = arguments.result(result, "result")?;
+        value().map(|value| *result = value)
+    })
+}

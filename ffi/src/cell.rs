@@ -1,0 +1,337 @@
+//! Integrals over affine cells, one or many to a call.
+
+use crate::arguments::{In, Out, call, store};
+use crate::equation::{Reads, fosls_equation};
+use crate::kernel::fosls_kernel;
+use crate::status::*;
+use fosls_core::{Equation, Error, Field, Kernel, Real};
+
+#[derive(Clone, Copy)]
+enum Integral {
+    Matrix,
+    Load,
+    Action,
+    Gradient,
+    Indicator,
+}
+
+/// The checked inputs of a call.
+struct Cells<'a, R: Real> {
+    kernel: &'a Kernel<R, Vec<R>>,
+    equation: &'a Equation<'a, R>,
+    vertices: &'a [R],
+    x: &'a [R],
+}
+
+impl<R: Real> Cells<'_, R> {
+    #[inline(always)]
+    fn tuned(self, integral: Integral, out: &mut [R]) -> Result<(), Error> {
+        let Self {
+            kernel,
+            equation,
+            vertices,
+            x,
+        } = self;
+        match integral {
+            Integral::Matrix => kernel.matrix(equation, vertices, out),
+            Integral::Load => kernel.load(equation, vertices, out),
+            Integral::Action => kernel.action(equation, vertices, x, out),
+            Integral::Gradient => kernel.gradient(equation, vertices, x, out),
+            Integral::Indicator => kernel.indicator(equation, vertices, x, out),
+        }
+    }
+
+    #[inline(never)]
+    fn plain(self, integral: Integral, out: &mut [R]) -> Outcome {
+        let (element, plain) = (self.kernel.element(), self.kernel.plain());
+        let cells = self
+            .vertices
+            .len()
+            .div_ceil((element.dim() + 1) * element.dim());
+        if cells != 1 {
+            // The plain kernels see one cell at a time. This checks all before any is written.
+            Self { ..self }.tuned(integral, out)?;
+        }
+        let outputs = match integral {
+            Integral::Matrix => element.dofs() * element.dofs(),
+            Integral::Indicator => 2,
+            _ => element.dofs(),
+        };
+        for cell in 0..cells {
+            let mut equation = *self.equation;
+            for field in [&mut equation.beta, &mut equation.c, &mut equation.f] {
+                if let Field::PerCell(values)
+                | Field::AtVertices(values)
+                | Field::AtPoints(values) = field
+                {
+                    *values = part(values, cell, cells);
+                }
+            }
+            let (vertices, x) = (part(self.vertices, cell, cells), part(self.x, cell, cells));
+            let (out, blame) = (&mut out[cell * outputs..], |error| {
+                Failure::in_cell(error, cell)
+            });
+            match integral {
+                Integral::Matrix => plain.matrix(&equation, vertices, out).map_err(blame),
+                Integral::Load => plain.load(&equation, vertices, out).map_err(blame),
+                Integral::Action => plain.action(&equation, vertices, x, out).map_err(blame),
+                Integral::Gradient => plain.gradient(&equation, vertices, x, out).map_err(blame),
+                Integral::Indicator => store(
+                    out,
+                    &plain.indicator(&equation, vertices, x).map_err(blame)?,
+                ),
+            }?;
+        }
+        Ok(())
+    }
+}
+
+fn part<R>(values: &[R], cell: usize, cells: usize) -> &[R] {
+    &values[cell * (values.len() / cells)..][..values.len() / cells]
+}
+
+/// Inlined into each export, where `integral` is a constant.
+#[inline(always)]
+unsafe fn integrate<R: Real>(
+    integral: Integral,
+    kernel: *const fosls_kernel<R>,
+    equation: *const fosls_equation<R>,
+    vertices: In<R>,
+    x: Option<In<R>>,
+    out: Out<R>,
+) -> fosls_status {
+    call(
+        #[inline(always)]
+        move |arguments| {
+            let out = arguments.output(out, "out")?;
+            let kernel = arguments.handle(kernel, "kernel")?;
+            let reads = match integral {
+                Integral::Matrix | Integral::Action => Reads::Operator,
+                _ => Reads::Source,
+            };
+            let cells = Cells {
+                kernel: &kernel.core,
+                equation: &arguments.equation(equation, reads)?,
+                vertices: arguments.input(vertices, "vertices")?,
+                x: arguments.input(x.unwrap_or_default(), "x")?,
+            };
+            match kernel.is_plain {
+                true => cells.plain(integral, out),
+                false => Ok(cells.tuned(integral, out)?),
+            }
+        },
+    )
+}
+
+/// The symmetric matrices A, as [cell][row][column]. Here and in the next four, `vertices` is
+/// [cell][vertex][axis] for any number of cells in either orientation, and `x` is [cell][unknown].
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_kernel_matrix_f64(
+    kernel: *const fosls_kernel<f64>,
+    equation: *const fosls_equation<f64>,
+    vertices: *const f64,
+    vertices_len: usize,
+    out: *mut f64,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Matrix,
+        kernel,
+        equation,
+        (vertices, vertices_len),
+        None,
+        (out, out_len),
+    )
+}
+
+/// The same in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_kernel_matrix_f32(
+    kernel: *const fosls_kernel<f32>,
+    equation: *const fosls_equation<f32>,
+    vertices: *const f32,
+    vertices_len: usize,
+    out: *mut f32,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Matrix,
+        kernel,
+        equation,
+        (vertices, vertices_len),
+        None,
+        (out, out_len),
+    )
+}
+
+/// The load vectors b, as [cell][unknown].
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_kernel_load_f64(
+    kernel: *const fosls_kernel<f64>,
+    equation: *const fosls_equation<f64>,
+    vertices: *const f64,
+    vertices_len: usize,
+    out: *mut f64,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Load,
+        kernel,
+        equation,
+        (vertices, vertices_len),
+        None,
+        (out, out_len),
+    )
+}
+
+/// The same in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_kernel_load_f32(
+    kernel: *const fosls_kernel<f32>,
+    equation: *const fosls_equation<f32>,
+    vertices: *const f32,
+    vertices_len: usize,
+    out: *mut f32,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Load,
+        kernel,
+        equation,
+        (vertices, vertices_len),
+        None,
+        (out, out_len),
+    )
+}
+
+/// A x, as [cell][unknown], without forming A.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_kernel_action_f64(
+    kernel: *const fosls_kernel<f64>,
+    equation: *const fosls_equation<f64>,
+    vertices: *const f64,
+    vertices_len: usize,
+    x: *const f64,
+    x_len: usize,
+    out: *mut f64,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Action,
+        kernel,
+        equation,
+        (vertices, vertices_len),
+        Some((x, x_len)),
+        (out, out_len),
+    )
+}
+
+/// The same in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_kernel_action_f32(
+    kernel: *const fosls_kernel<f32>,
+    equation: *const fosls_equation<f32>,
+    vertices: *const f32,
+    vertices_len: usize,
+    x: *const f32,
+    x_len: usize,
+    out: *mut f32,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Action,
+        kernel,
+        equation,
+        (vertices, vertices_len),
+        Some((x, x_len)),
+        (out, out_len),
+    )
+}
+
+/// A x − b, as [cell][unknown]. It is formed from the residuals, and keeps digits that A has lost.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_kernel_gradient_f64(
+    kernel: *const fosls_kernel<f64>,
+    equation: *const fosls_equation<f64>,
+    vertices: *const f64,
+    vertices_len: usize,
+    x: *const f64,
+    x_len: usize,
+    out: *mut f64,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Gradient,
+        kernel,
+        equation,
+        (vertices, vertices_len),
+        Some((x, x_len)),
+        (out, out_len),
+    )
+}
+
+/// The same in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_kernel_gradient_f32(
+    kernel: *const fosls_kernel<f32>,
+    equation: *const fosls_equation<f32>,
+    vertices: *const f32,
+    vertices_len: usize,
+    x: *const f32,
+    x_len: usize,
+    out: *mut f32,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Gradient,
+        kernel,
+        equation,
+        (vertices, vertices_len),
+        Some((x, x_len)),
+        (out, out_len),
+    )
+}
+
+/// The two parts of η_K², as [cell][2]: ‖σ + √ε ∇u‖², then ‖√ε div σ + β·∇u + c u − f‖².
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_kernel_indicator_f64(
+    kernel: *const fosls_kernel<f64>,
+    equation: *const fosls_equation<f64>,
+    vertices: *const f64,
+    vertices_len: usize,
+    x: *const f64,
+    x_len: usize,
+    out: *mut f64,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Indicator,
+        kernel,
+        equation,
+        (vertices, vertices_len),
+        Some((x, x_len)),
+        (out, out_len),
+    )
+}
+
+/// The same in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_kernel_indicator_f32(
+    kernel: *const fosls_kernel<f32>,
+    equation: *const fosls_equation<f32>,
+    vertices: *const f32,
+    vertices_len: usize,
+    x: *const f32,
+    x_len: usize,
+    out: *mut f32,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Indicator,
+        kernel,
+        equation,
+        (vertices, vertices_len),
+        Some((x, x_len)),
+        (out, out_len),
+    )
+}

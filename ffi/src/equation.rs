@@ -1,0 +1,163 @@
+//! The data of the equation and of its boundary terms.
+
+use crate::arguments::Arguments;
+use crate::status::*;
+use fosls_core::{BoundaryTerm, Equation, Field, Functional, Real, Scales, Trace};
+use std::ffi::c_int;
+
+/// Zero everywhere, with no values.
+pub const FOSLS_FIELD_ZERO: c_int = 0;
+/// [component], the same everywhere.
+pub const FOSLS_FIELD_CONSTANT: c_int = 1;
+/// [cell][component], constant in each cell. Not for boundary data.
+pub const FOSLS_FIELD_PER_CELL: c_int = 2;
+/// [cell][vertex][component], linear in each cell. Not for boundary data or mapped cells.
+pub const FOSLS_FIELD_AT_VERTICES: c_int = 3;
+/// [cell][point][component], at the quadrature points of the call.
+pub const FOSLS_FIELD_AT_POINTS: c_int = 4;
+/// The cell's coefficients in the basis of u. For boundary data only. Give Dirichlet data this way,
+/// as the nodal interpolant: where g jumps, a penalty on u_h − g never becomes small.
+pub const FOSLS_FIELD_COEFFICIENTS: c_int = 5;
+
+/// u = g strongly, which the host imposes. The term is zero.
+pub const FOSLS_TERM_G1: c_int = 1;
+/// The outflow penalty ‖u − g‖² / (ε h_e).
+pub const FOSLS_TERM_G2: c_int = 2;
+/// The outflow penalty ‖u − g‖² / h_e.
+pub const FOSLS_TERM_G3: c_int = 3;
+/// ε ∂u/∂n + α u = g, as ‖α u − √ε σ·n − g‖² / (1 + h_e α²).
+pub const FOSLS_TERM_ROBIN: c_int = 4;
+
+/// The values of a coefficient. β has one component per axis, and the others have one. This struct
+/// never grows.
+#[repr(C)]
+pub struct fosls_field<T> {
+    /// A FOSLS_FIELD_ constant.
+    pub kind: c_int,
+    /// Laid out as `kind` says.
+    pub values: *const T,
+    /// Their number.
+    pub len: usize,
+}
+
+/// −ε Δu + β·∇u + c u = f on a cell or a batch. A call reads only the fields that it needs.
+#[repr(C)]
+pub struct fosls_equation<T> {
+    /// sizeof this struct.
+    pub size: usize,
+    /// The diffusion, greater than zero.
+    pub epsilon: T,
+    /// A length L of the problem. L = U = 1 gives the paper's functional.
+    pub length_scale: T,
+    /// A speed U of the problem. See fosls_speed_scale.
+    pub speed_scale: T,
+    /// The velocity.
+    pub beta: fosls_field<T>,
+    /// The reaction.
+    pub c: fosls_field<T>,
+    /// The source.
+    pub f: fosls_field<T>,
+}
+
+/// A squared residual on a boundary facet.
+#[repr(C)]
+pub struct fosls_boundary_term<T> {
+    /// sizeof this struct.
+    pub size: usize,
+    /// A FOSLS_TERM_ constant.
+    pub kind: c_int,
+    /// The data.
+    pub g: fosls_field<T>,
+    /// Read only for FOSLS_TERM_ROBIN.
+    pub alpha: fosls_field<T>,
+}
+
+/// How much of an equation a call reads. Each includes the one before.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Reads {
+    Parameters,
+    Velocity,
+    Operator,
+    Source,
+}
+
+impl Arguments {
+    #[inline(always)]
+    unsafe fn field<'a, R: Real>(
+        &self,
+        field: &fosls_field<R>,
+        name: &str,
+    ) -> Outcome<Field<'a, R>> {
+        let values = self.input((field.values, field.len), name)?;
+        Ok(match field.kind {
+            FOSLS_FIELD_ZERO => {
+                // Most likely the values were set and the kind forgotten.
+                require(values.is_empty(), FOSLS_ERROR_WRONG_LENGTH, name)?;
+                Field::Zero
+            }
+            FOSLS_FIELD_CONSTANT => Field::Constant(values),
+            FOSLS_FIELD_PER_CELL => Field::PerCell(values),
+            FOSLS_FIELD_AT_VERTICES => Field::AtVertices(values),
+            FOSLS_FIELD_AT_POINTS => Field::AtPoints(values),
+            _ => return Err(Failure::new(FOSLS_ERROR_UNKNOWN_ENUM, name)),
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) unsafe fn equation<'a, R: Real>(
+        &self,
+        equation: *const fosls_equation<R>,
+        reads: Reads,
+    ) -> Outcome<Equation<'a, R>> {
+        let given = self.sized(equation, "equation")?;
+        let mut equation = Equation::new(given.epsilon, Field::Zero).with_scales(Scales {
+            length: given.length_scale,
+            speed: given.speed_scale,
+        });
+        if reads >= Reads::Velocity {
+            equation.beta = self.field(&given.beta, "beta")?;
+        }
+        if reads >= Reads::Operator {
+            equation.c = self.field(&given.c, "c")?;
+        }
+        if reads >= Reads::Source {
+            equation.f = self.field(&given.f, "f")?;
+        }
+        Ok(equation)
+    }
+
+    pub(crate) unsafe fn trace<'a, R: Real>(
+        &self,
+        field: &fosls_field<R>,
+        name: &str,
+    ) -> Outcome<Trace<'a, R>> {
+        let status = match (field.kind, self.input((field.values, field.len), name)?) {
+            (FOSLS_FIELD_ZERO, []) => return Ok(Trace::Constant(R::default())),
+            (FOSLS_FIELD_CONSTANT, &[value]) => return Ok(Trace::Constant(value)),
+            (FOSLS_FIELD_AT_POINTS, values) => return Ok(Trace::AtPoints(values)),
+            (FOSLS_FIELD_COEFFICIENTS, values) => return Ok(Trace::Coefficients(values)),
+            (FOSLS_FIELD_ZERO | FOSLS_FIELD_CONSTANT, _) => FOSLS_ERROR_WRONG_LENGTH,
+            _ => FOSLS_ERROR_UNKNOWN_ENUM,
+        };
+        Err(Failure::new(status, name))
+    }
+
+    pub(crate) unsafe fn boundary_term<'a, R: Real>(
+        &self,
+        term: *const fosls_boundary_term<R>,
+    ) -> Outcome<BoundaryTerm<'a, R>> {
+        let term = self.sized(term, "term")?;
+        let g = self.trace(&term.g, "g")?;
+        let functional = match term.kind {
+            FOSLS_TERM_G1 => Functional::G1,
+            FOSLS_TERM_G2 => Functional::G2,
+            FOSLS_TERM_G3 => Functional::G3,
+            FOSLS_TERM_ROBIN => {
+                let alpha = self.trace(&term.alpha, "alpha")?;
+                return Ok(BoundaryTerm::Robin { alpha, g });
+            }
+            _ => return Err(Failure::new(FOSLS_ERROR_UNKNOWN_ENUM, "term")),
+        };
+        Ok(BoundaryTerm::Penalty { functional, g })
+    }
+}

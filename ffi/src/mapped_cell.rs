@@ -1,0 +1,163 @@
+//! The general entry for cells.
+
+use crate::arguments::{In, Out, call, store};
+use crate::element::fosls_tabulation;
+use crate::equation::{Reads, fosls_equation};
+use crate::status::*;
+use fosls_core::{MappedCell, Real};
+
+/// A curved cell, quadrilateral or hexahedron with at most 384 unknowns, in the host's quadrature.
+#[repr(C)]
+pub struct fosls_mapped_cell<T> {
+    /// sizeof this struct.
+    pub size: usize,
+    /// 2 or 3.
+    pub dim: usize,
+    /// The quadrature weights times |det J|.
+    pub weights: *const T,
+    /// The number of points.
+    pub weights_len: usize,
+    /// The basis at those points, already mapped to the physical cell.
+    pub basis: *const fosls_tabulation<T>,
+}
+
+enum Integral<R> {
+    Matrix,
+    Load,
+    Action(In<R>),
+    Indicator(In<R>),
+}
+
+unsafe fn integrate<R: Real>(
+    integral: Integral<R>,
+    cell: *const fosls_mapped_cell<R>,
+    equation: *const fosls_equation<R>,
+    out: Out<R>,
+) -> fosls_status {
+    call(|arguments| {
+        let out = arguments.output(out, "out")?;
+        let cell = arguments.sized(cell, "cell")?;
+        let weights = arguments.input((cell.weights, cell.weights_len), "weights")?;
+        let cell = MappedCell::new(cell.dim, weights, arguments.tabulation(cell.basis)?)?;
+        let reads = match integral {
+            Integral::Matrix | Integral::Action(_) => Reads::Operator,
+            _ => Reads::Source,
+        };
+        let equation = &arguments.equation(equation, reads)?;
+        match integral {
+            Integral::Matrix => cell.matrix(equation, out)?,
+            Integral::Load => cell.load(equation, out)?,
+            Integral::Action(x) => cell.action(equation, arguments.input(x, "x")?, out)?,
+            Integral::Indicator(x) => {
+                store(out, &cell.indicator(equation, arguments.input(x, "x")?)?)?
+            }
+        }
+        Ok(())
+    })
+}
+
+/// The matrix A of a mapped cell. Fields are constant or given at the cell's points.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_cell_matrix_f64(
+    cell: *const fosls_mapped_cell<f64>,
+    equation: *const fosls_equation<f64>,
+    out: *mut f64,
+    out_len: usize,
+) -> fosls_status {
+    integrate(Integral::Matrix, cell, equation, (out, out_len))
+}
+
+/// The same in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_cell_matrix_f32(
+    cell: *const fosls_mapped_cell<f32>,
+    equation: *const fosls_equation<f32>,
+    out: *mut f32,
+    out_len: usize,
+) -> fosls_status {
+    integrate(Integral::Matrix, cell, equation, (out, out_len))
+}
+
+/// The load vector b of a mapped cell.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_cell_load_f64(
+    cell: *const fosls_mapped_cell<f64>,
+    equation: *const fosls_equation<f64>,
+    out: *mut f64,
+    out_len: usize,
+) -> fosls_status {
+    integrate(Integral::Load, cell, equation, (out, out_len))
+}
+
+/// The same in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_cell_load_f32(
+    cell: *const fosls_mapped_cell<f32>,
+    equation: *const fosls_equation<f32>,
+    out: *mut f32,
+    out_len: usize,
+) -> fosls_status {
+    integrate(Integral::Load, cell, equation, (out, out_len))
+}
+
+/// A x on a mapped cell.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_cell_action_f64(
+    cell: *const fosls_mapped_cell<f64>,
+    equation: *const fosls_equation<f64>,
+    x: *const f64,
+    x_len: usize,
+    out: *mut f64,
+    out_len: usize,
+) -> fosls_status {
+    integrate(Integral::Action((x, x_len)), cell, equation, (out, out_len))
+}
+
+/// The same in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_cell_action_f32(
+    cell: *const fosls_mapped_cell<f32>,
+    equation: *const fosls_equation<f32>,
+    x: *const f32,
+    x_len: usize,
+    out: *mut f32,
+    out_len: usize,
+) -> fosls_status {
+    integrate(Integral::Action((x, x_len)), cell, equation, (out, out_len))
+}
+
+/// The two parts of η_K² on a mapped cell.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_cell_indicator_f64(
+    cell: *const fosls_mapped_cell<f64>,
+    equation: *const fosls_equation<f64>,
+    x: *const f64,
+    x_len: usize,
+    out: *mut f64,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Indicator((x, x_len)),
+        cell,
+        equation,
+        (out, out_len),
+    )
+}
+
+/// The same in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_cell_indicator_f32(
+    cell: *const fosls_mapped_cell<f32>,
+    equation: *const fosls_equation<f32>,
+    x: *const f32,
+    x_len: usize,
+    out: *mut f32,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Indicator((x, x_len)),
+        cell,
+        equation,
+        (out, out_len),
+    )
+}

@@ -1,0 +1,1214 @@
+// libfosls: least-squares finite element kernels for −ε Δu + β·∇u + c u = f, with σ = −√ε ∇u.
+// SPDX-License-Identifier: MIT OR Apache-2.0
+//
+// Generated from ffi/src by `UPDATE_HEADER=1 cargo test -p fosls-tests --test c_abi header`.
+//
+// Conventions (docs/embedding.md has more):
+// - Names end in _f64 or _f32 where they depend on the precision.
+// - Arrays are flat, with the last index fastest, and come with their length in elements. Inputs
+//   have their exact length. Outputs may be longer, are overwritten, and overlap no other argument.
+//   An array of length 0 may be null.
+// - A cell's unknowns are those of σ, then those of u. Facet i is opposite vertex i.
+// - Set a struct's `size` to its sizeof, in outputs too. Later releases only append members.
+// - A call that fails returns a status other than FOSLS_OK and leaves its outputs untouched.
+// - Any number of threads may share a kernel. Only the _new functions allocate, and no function
+//   keeps a pointer that it is given.
+
+#ifndef FOSLS_H
+#define FOSLS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+// Zero everywhere, with no values.
+#define FOSLS_FIELD_ZERO 0
+
+// [component], the same everywhere.
+#define FOSLS_FIELD_CONSTANT 1
+
+// [cell][component], constant in each cell. Not for boundary data.
+#define FOSLS_FIELD_PER_CELL 2
+
+// [cell][vertex][component], linear in each cell. Not for boundary data or mapped cells.
+#define FOSLS_FIELD_AT_VERTICES 3
+
+// [cell][point][component], at the quadrature points of the call.
+#define FOSLS_FIELD_AT_POINTS 4
+
+// The cell's coefficients in the basis of u. For boundary data only. Give Dirichlet data this way,
+// as the nodal interpolant: where g jumps, a penalty on u_h − g never becomes small.
+#define FOSLS_FIELD_COEFFICIENTS 5
+
+// u = g strongly, which the host imposes. The term is zero.
+#define FOSLS_TERM_G1 1
+
+// The outflow penalty ‖u − g‖² / (ε h_e).
+#define FOSLS_TERM_G2 2
+
+// The outflow penalty ‖u − g‖² / h_e.
+#define FOSLS_TERM_G3 3
+
+// ε ∂u/∂n + α u = g, as ‖α u − √ε σ·n − g‖² / (1 + h_e α²).
+#define FOSLS_TERM_ROBIN 4
+
+// The tuned kernels, with the widest instruction set that the processor has.
+#define FOSLS_PATH_AUTO 0
+
+// Plain quadrature, written as in the paper. It is slow, and there to check the others.
+#define FOSLS_PATH_PLAIN 1
+
+// The tuned kernels, with no instructions beyond those of the build's target.
+#define FOSLS_PATH_PORTABLE 2
+
+// The tuned kernels, with AVX2 and FMA.
+#define FOSLS_PATH_AVX2 3
+
+// The tuned kernels, with AVX-512.
+#define FOSLS_PATH_AVX512 4
+
+// The rule of the matrix and the action, of degree 2k + 4.
+#define FOSLS_POINTS_OPERATOR 0
+
+// The rule of every call that involves f. Those need β and c at these points too.
+#define FOSLS_POINTS_SOURCE 1
+
+// The number of words in the histogram of a Dörfler search.
+#define FOSLS_DOERFLER_HISTOGRAM_LEN 6144
+
+// A mask entry: the cell is never marked and has no say in the threshold.
+#define FOSLS_MASK_FROZEN 0
+
+// A mask entry: the cell takes part fully. With an empty mask, all do.
+#define FOSLS_MASK_FREE 1
+
+// A mask entry: the cell is marked if it reaches the threshold, but has no say in it.
+#define FOSLS_MASK_FOLLOWER 2
+
+// The state of one search for a Dörfler threshold. Unlike a kernel it changes, so it belongs to
+// one thread at a time.
+typedef struct fosls_doerfler_f32 fosls_doerfler_f32;
+
+// The state of one search for a Dörfler threshold. Unlike a kernel it changes, so it belongs to
+// one thread at a time.
+typedef struct fosls_doerfler_f64 fosls_doerfler_f64;
+
+// The tables of one element in one basis. Immutable.
+typedef struct fosls_kernel_f32 fosls_kernel_f32;
+
+// The tables of one element in one basis. Immutable.
+typedef struct fosls_kernel_f64 fosls_kernel_f64;
+
+// FOSLS_OK or one of the FOSLS_ERROR_ values. Later releases may add more.
+typedef int fosls_status;
+
+// The sizes of RT_k × P_(k+1).
+typedef struct fosls_element_info {
+  // sizeof this struct.
+  size_t size;
+  // dim RT_k.
+  size_t sigma_dofs;
+  // dim P_(k+1).
+  size_t u_dofs;
+  // Their sum, the length of a cell's vector.
+  size_t dofs;
+  // The unknowns of σ on each facet. In the built-in basis, those of facet i start at i times this.
+  size_t facet_sigma_dofs;
+  // The degree of the operator rule, at whose points a host tabulates its basis.
+  size_t operator_degree;
+} fosls_element_info;
+
+// Where an unknown of the built-in basis lives. If each cell's vertices are sorted by their global
+// numbers, neighbours agree on the unknown with a given field, entity and index, with no sign.
+typedef struct fosls_dof {
+  // sizeof this struct.
+  size_t size;
+  // Bit i is set if vertex i belongs to the vertex, edge, face or cell that owns the unknown.
+  size_t entity;
+  // Its rank among the unknowns of the same field on that entity.
+  size_t index;
+  // For an unknown of u, the barycentric coordinates of its node. Zeros for one of σ.
+  double node[4];
+} fosls_dof;
+
+// Basis functions and their derivatives at a list of points.
+typedef struct fosls_tabulation_f64 {
+  // sizeof this struct.
+  size_t size;
+  // [point][function][axis]
+  const double *sigma;
+  // Its length.
+  size_t sigma_len;
+  // [point][function]
+  const double *div_sigma;
+  // Its length.
+  size_t div_sigma_len;
+  // [point][function]
+  const double *u;
+  // Its length.
+  size_t u_len;
+  // [point][function][axis]
+  const double *grad_u;
+  // Its length.
+  size_t grad_u_len;
+} fosls_tabulation_f64;
+
+// The choices made when a kernel is built. Zero selects a member's default.
+typedef struct fosls_options {
+  // sizeof this struct.
+  size_t size;
+  // The degree of the rule for f and boundary data, up to 30. The default, 2k + 4, suits
+  // polynomial data; raise it for an f with layers.
+  size_t source_degree;
+  // A FOSLS_PATH_ constant.
+  int path;
+} fosls_options;
+
+// What a kernel was built with.
+typedef struct fosls_kernel_info {
+  // sizeof this struct.
+  size_t size;
+  // 2 or 3.
+  size_t dim;
+  // k.
+  size_t degree;
+  // The degree of the source rule.
+  size_t source_degree;
+  // The number of points of the operator rule.
+  size_t operator_points;
+  // The number of points of the source rule.
+  size_t source_points;
+  // The number of quadrature points on a facet.
+  size_t facet_points;
+  // The FOSLS_PATH_ in use, never FOSLS_PATH_AUTO.
+  int path;
+} fosls_kernel_info;
+
+// The values of a coefficient. β has one component per axis, and the others have one. This struct
+// never grows.
+typedef struct fosls_field_f64 {
+  // A FOSLS_FIELD_ constant.
+  int kind;
+  // Laid out as `kind` says.
+  const double *values;
+  // Their number.
+  size_t len;
+} fosls_field_f64;
+
+// −ε Δu + β·∇u + c u = f on a cell or a batch. A call reads only the fields that it needs.
+typedef struct fosls_equation_f64 {
+  // sizeof this struct.
+  size_t size;
+  // The diffusion, greater than zero.
+  double epsilon;
+  // A length L of the problem. L = U = 1 gives the paper's functional.
+  double length_scale;
+  // A speed U of the problem. See fosls_speed_scale.
+  double speed_scale;
+  // The velocity.
+  struct fosls_field_f64 beta;
+  // The reaction.
+  struct fosls_field_f64 c;
+  // The source.
+  struct fosls_field_f64 f;
+} fosls_equation_f64;
+
+// The values of a coefficient. β has one component per axis, and the others have one. This struct
+// never grows.
+typedef struct fosls_field_f32 {
+  // A FOSLS_FIELD_ constant.
+  int kind;
+  // Laid out as `kind` says.
+  const float *values;
+  // Their number.
+  size_t len;
+} fosls_field_f32;
+
+// −ε Δu + β·∇u + c u = f on a cell or a batch. A call reads only the fields that it needs.
+typedef struct fosls_equation_f32 {
+  // sizeof this struct.
+  size_t size;
+  // The diffusion, greater than zero.
+  float epsilon;
+  // A length L of the problem. L = U = 1 gives the paper's functional.
+  float length_scale;
+  // A speed U of the problem. See fosls_speed_scale.
+  float speed_scale;
+  // The velocity.
+  struct fosls_field_f32 beta;
+  // The reaction.
+  struct fosls_field_f32 c;
+  // The source.
+  struct fosls_field_f32 f;
+} fosls_equation_f32;
+
+// A squared residual on a boundary facet.
+typedef struct fosls_boundary_term_f64 {
+  // sizeof this struct.
+  size_t size;
+  // A FOSLS_TERM_ constant.
+  int kind;
+  // The data.
+  struct fosls_field_f64 g;
+  // Read only for FOSLS_TERM_ROBIN.
+  struct fosls_field_f64 alpha;
+} fosls_boundary_term_f64;
+
+// A squared residual on a boundary facet.
+typedef struct fosls_boundary_term_f32 {
+  // sizeof this struct.
+  size_t size;
+  // A FOSLS_TERM_ constant.
+  int kind;
+  // The data.
+  struct fosls_field_f32 g;
+  // Read only for FOSLS_TERM_ROBIN.
+  struct fosls_field_f32 alpha;
+} fosls_boundary_term_f32;
+
+// A curved cell, quadrilateral or hexahedron with at most 384 unknowns, in the host's quadrature.
+typedef struct fosls_mapped_cell_f64 {
+  // sizeof this struct.
+  size_t size;
+  // 2 or 3.
+  size_t dim;
+  // The quadrature weights times |det J|.
+  const double *weights;
+  // The number of points.
+  size_t weights_len;
+  // The basis at those points, already mapped to the physical cell.
+  const struct fosls_tabulation_f64 *basis;
+} fosls_mapped_cell_f64;
+
+// Basis functions and their derivatives at a list of points.
+typedef struct fosls_tabulation_f32 {
+  // sizeof this struct.
+  size_t size;
+  // [point][function][axis]
+  const float *sigma;
+  // Its length.
+  size_t sigma_len;
+  // [point][function]
+  const float *div_sigma;
+  // Its length.
+  size_t div_sigma_len;
+  // [point][function]
+  const float *u;
+  // Its length.
+  size_t u_len;
+  // [point][function][axis]
+  const float *grad_u;
+  // Its length.
+  size_t grad_u_len;
+} fosls_tabulation_f32;
+
+// A curved cell, quadrilateral or hexahedron with at most 384 unknowns, in the host's quadrature.
+typedef struct fosls_mapped_cell_f32 {
+  // sizeof this struct.
+  size_t size;
+  // 2 or 3.
+  size_t dim;
+  // The quadrature weights times |det J|.
+  const float *weights;
+  // The number of points.
+  size_t weights_len;
+  // The basis at those points, already mapped to the physical cell.
+  const struct fosls_tabulation_f32 *basis;
+} fosls_mapped_cell_f32;
+
+// A boundary facet of any cell, in the host's quadrature.
+typedef struct fosls_mapped_facet_f64 {
+  // sizeof this struct.
+  size_t size;
+  // The dimension of the cell.
+  size_t dim;
+  // h_e, the facet's longest edge.
+  double diameter;
+  // The quadrature weights times the surface element.
+  const double *weights;
+  // The number of points.
+  size_t weights_len;
+  // σ·n of the cell's basis, as [point][function]. For a penalty it may be empty, which leaves σ
+  // out of all vectors and matrices.
+  const double *normal_flux;
+  // Its length.
+  size_t normal_flux_len;
+  // u of the cell's basis, as [point][function].
+  const double *u;
+  // Its length.
+  size_t u_len;
+} fosls_mapped_facet_f64;
+
+// A boundary facet of any cell, in the host's quadrature.
+typedef struct fosls_mapped_facet_f32 {
+  // sizeof this struct.
+  size_t size;
+  // The dimension of the cell.
+  size_t dim;
+  // h_e, the facet's longest edge.
+  float diameter;
+  // The quadrature weights times the surface element.
+  const float *weights;
+  // The number of points.
+  size_t weights_len;
+  // σ·n of the cell's basis, as [point][function]. For a penalty it may be empty, which leaves σ
+  // out of all vectors and matrices.
+  const float *normal_flux;
+  // Its length.
+  size_t normal_flux_len;
+  // u of the cell's basis, as [point][function].
+  const float *u;
+  // Its length.
+  size_t u_len;
+} fosls_mapped_facet_f32;
+
+// The geometry of a facet. In 2D the third entry of a vector is zero.
+typedef struct fosls_facet_info_f64 {
+  // sizeof this struct.
+  size_t size;
+  // The outward unit normal.
+  double normal[3];
+  // The centroid, where β decides whether the facet is outflow.
+  double centroid[3];
+  // The length or area.
+  double measure;
+  // h_e, the longest edge.
+  double diameter;
+} fosls_facet_info_f64;
+
+// The geometry of a facet. In 2D the third entry of a vector is zero.
+typedef struct fosls_facet_info_f32 {
+  // sizeof this struct.
+  size_t size;
+  // The outward unit normal.
+  float normal[3];
+  // The centroid, where β decides whether the facet is outflow.
+  float centroid[3];
+  // The length or area.
+  float measure;
+  // h_e, the longest edge.
+  float diameter;
+} fosls_facet_info_f32;
+
+// The layer that may form on a Dirichlet facet, and cuts parallel to the facet that resolve it.
+// They lie at the distances first · ratio^j for j < count. Leave out those that do not fit.
+typedef struct fosls_layer {
+  // sizeof this struct.
+  size_t size;
+  // The distance over which the layer decays by the factor e.
+  double width;
+  // The distance of the nearest cut.
+  double first;
+  // The ratio of successive distances.
+  double ratio;
+  // The number of cuts. Zero if the layer is not thin beside the length of the wall.
+  size_t count;
+} fosls_layer;
+
+// The call succeeded.
+#define FOSLS_OK 0
+
+// A required pointer is null.
+#define FOSLS_ERROR_NULL_POINTER 1
+
+// A pointer is not aligned for its type.
+#define FOSLS_ERROR_MISALIGNED 2
+
+// An input has another length than its layout gives, or an output is too short.
+#define FOSLS_ERROR_WRONG_LENGTH 3
+
+// A length exceeds the address space.
+#define FOSLS_ERROR_LENGTH_OVERFLOW 4
+
+// An output shares memory with another argument.
+#define FOSLS_ERROR_OVERLAP 5
+
+// A struct's `size` is not one that this release knows.
+#define FOSLS_ERROR_STRUCT_SIZE 6
+
+// An integer is none of the constants that are allowed in its place.
+#define FOSLS_ERROR_UNKNOWN_ENUM 7
+
+// The dimension, degree, rule, basis or instruction set is not available.
+#define FOSLS_ERROR_UNSUPPORTED 8
+
+// An input holds NaN or an infinity.
+#define FOSLS_ERROR_NOT_FINITE 9
+
+// ε ≤ 0.
+#define FOSLS_ERROR_NON_POSITIVE_EPSILON 10
+
+// An index, fraction, scale, mask entry or indicator is outside its range.
+#define FOSLS_ERROR_OUT_OF_RANGE 11
+
+// A cell's volume is lost in the round-off of its coordinates.
+#define FOSLS_ERROR_DEGENERATE_CELL 12
+
+// The inputs are finite, but the result might not be.
+#define FOSLS_ERROR_OVERFLOW 13
+
+// A handle could not be allocated.
+#define FOSLS_ERROR_OUT_OF_MEMORY 14
+
+// A bug in the library was caught. This status alone may leave outputs half written.
+#define FOSLS_ERROR_INTERNAL 15
+
+// A tabulation has the length of another degree.
+#define FOSLS_ERROR_TABULATION_DEGREE 32
+
+// A tabulation has its indices in another order.
+#define FOSLS_ERROR_TABULATION_LAYOUT 33
+
+// A tabulation was made at other points, or at the right ones in another order.
+#define FOSLS_ERROR_TABULATION_POINT_ORDER 34
+
+// The tabulated functions are dependent, or span another space.
+#define FOSLS_ERROR_TABULATION_SPAN 35
+
+// The tabulated divergences are not those of σ.
+#define FOSLS_ERROR_TABULATION_DIVERGENCE 36
+
+// The tabulated gradients are not those of u.
+#define FOSLS_ERROR_TABULATION_GRADIENT 37
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// The library's version, such as "0.1.0". The string is static.
+const char *fosls_version(void);
+
+// What a status means. The string is static, and any integer has one.
+const char *fosls_status_message(fosls_status status);
+
+// This thread's last failure in UTF-8, naming the argument and the cell, or "" before the first.
+// The string lasts until the thread fails again or ends. A success does not clear it.
+const char *fosls_last_error_message(void);
+
+// The first faulty cell of this thread's last failure, counted within that call, or -1.
+ptrdiff_t fosls_last_error_cell(void);
+
+// The sizes of RT_k × P_(k+1) with k = `degree`: 0 to 3 if `dim` is 2, and 0 to 2 if it is 3.
+fosls_status fosls_element_get_info(size_t dim, size_t degree, struct fosls_element_info *info);
+
+// Describes unknown number `unknown` of the built-in basis.
+fosls_status fosls_element_get_dof(size_t dim, size_t degree, size_t unknown, struct fosls_dof *dof);
+
+// The number of points of the rule of `degree` ≤ 30 on the simplex of dimension 1, 2 or 3.
+fosls_status fosls_rule_count(size_t dim, size_t degree, size_t *count);
+
+// That rule's points on the simplex with the vertices 0, e₁, …, e_d, as [point][axis], and its
+// weights, which add up to 1.
+fosls_status fosls_rule_get(size_t dim,
+                            size_t degree,
+                            double *points,
+                            size_t points_len,
+                            double *weights,
+                            size_t weights_len);
+
+// Checks a host's reference basis, tabulated at the points of the operator rule. If it is not a
+// basis of the element, the status names the fault and the last error's message names the array.
+fosls_status fosls_tabulation_check(size_t dim, size_t degree, const struct fosls_tabulation_f64 *basis);
+
+// Builds the kernel of RT_k × P_(k+1) with k = `degree`. Null `options` select the defaults, and a
+// null `basis` the built-in one. Otherwise `basis` is as for fosls_tabulation_check, and all
+// vectors and matrices are in that basis, mapped by σ = J σ̂ / det J with the signed determinant.
+fosls_status fosls_kernel_new_f64(size_t dim,
+                                  size_t degree,
+                                  const struct fosls_options *options,
+                                  const struct fosls_tabulation_f64 *basis,
+                                  struct fosls_kernel_f64 **kernel);
+
+// The same in single precision.
+fosls_status fosls_kernel_new_f32(size_t dim,
+                                  size_t degree,
+                                  const struct fosls_options *options,
+                                  const struct fosls_tabulation_f64 *basis,
+                                  struct fosls_kernel_f32 **kernel);
+
+// Frees a kernel. Null is ignored.
+void fosls_kernel_free_f64(struct fosls_kernel_f64 *kernel);
+
+// The same in single precision.
+void fosls_kernel_free_f32(struct fosls_kernel_f32 *kernel);
+
+// Describes a kernel.
+fosls_status fosls_kernel_get_info_f64(const struct fosls_kernel_f64 *kernel, struct fosls_kernel_info *info);
+
+// The same in single precision.
+fosls_status fosls_kernel_get_info_f32(const struct fosls_kernel_f32 *kernel, struct fosls_kernel_info *info);
+
+// The physical points of a FOSLS_POINTS_ rule, as [cell][point][axis].
+fosls_status fosls_kernel_points_f64(const struct fosls_kernel_f64 *kernel,
+                                     int rule,
+                                     const double *vertices,
+                                     size_t vertices_len,
+                                     double *out,
+                                     size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_kernel_points_f32(const struct fosls_kernel_f32 *kernel,
+                                     int rule,
+                                     const float *vertices,
+                                     size_t vertices_len,
+                                     float *out,
+                                     size_t out_len);
+
+// The symmetric matrices A, as [cell][row][column]. Here and in the next four, `vertices` is
+// [cell][vertex][axis] for any number of cells in either orientation, and `x` is [cell][unknown].
+fosls_status fosls_kernel_matrix_f64(const struct fosls_kernel_f64 *kernel,
+                                     const struct fosls_equation_f64 *equation,
+                                     const double *vertices,
+                                     size_t vertices_len,
+                                     double *out,
+                                     size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_kernel_matrix_f32(const struct fosls_kernel_f32 *kernel,
+                                     const struct fosls_equation_f32 *equation,
+                                     const float *vertices,
+                                     size_t vertices_len,
+                                     float *out,
+                                     size_t out_len);
+
+// The load vectors b, as [cell][unknown].
+fosls_status fosls_kernel_load_f64(const struct fosls_kernel_f64 *kernel,
+                                   const struct fosls_equation_f64 *equation,
+                                   const double *vertices,
+                                   size_t vertices_len,
+                                   double *out,
+                                   size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_kernel_load_f32(const struct fosls_kernel_f32 *kernel,
+                                   const struct fosls_equation_f32 *equation,
+                                   const float *vertices,
+                                   size_t vertices_len,
+                                   float *out,
+                                   size_t out_len);
+
+// A x, as [cell][unknown], without forming A.
+fosls_status fosls_kernel_action_f64(const struct fosls_kernel_f64 *kernel,
+                                     const struct fosls_equation_f64 *equation,
+                                     const double *vertices,
+                                     size_t vertices_len,
+                                     const double *x,
+                                     size_t x_len,
+                                     double *out,
+                                     size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_kernel_action_f32(const struct fosls_kernel_f32 *kernel,
+                                     const struct fosls_equation_f32 *equation,
+                                     const float *vertices,
+                                     size_t vertices_len,
+                                     const float *x,
+                                     size_t x_len,
+                                     float *out,
+                                     size_t out_len);
+
+// A x − b, as [cell][unknown]. It is formed from the residuals, and keeps digits that A has lost.
+fosls_status fosls_kernel_gradient_f64(const struct fosls_kernel_f64 *kernel,
+                                       const struct fosls_equation_f64 *equation,
+                                       const double *vertices,
+                                       size_t vertices_len,
+                                       const double *x,
+                                       size_t x_len,
+                                       double *out,
+                                       size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_kernel_gradient_f32(const struct fosls_kernel_f32 *kernel,
+                                       const struct fosls_equation_f32 *equation,
+                                       const float *vertices,
+                                       size_t vertices_len,
+                                       const float *x,
+                                       size_t x_len,
+                                       float *out,
+                                       size_t out_len);
+
+// The two parts of η_K², as [cell][2]: ‖σ + √ε ∇u‖², then ‖√ε div σ + β·∇u + c u − f‖².
+fosls_status fosls_kernel_indicator_f64(const struct fosls_kernel_f64 *kernel,
+                                        const struct fosls_equation_f64 *equation,
+                                        const double *vertices,
+                                        size_t vertices_len,
+                                        const double *x,
+                                        size_t x_len,
+                                        double *out,
+                                        size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_kernel_indicator_f32(const struct fosls_kernel_f32 *kernel,
+                                        const struct fosls_equation_f32 *equation,
+                                        const float *vertices,
+                                        size_t vertices_len,
+                                        const float *x,
+                                        size_t x_len,
+                                        float *out,
+                                        size_t out_len);
+
+// The quadrature points on a facet of one cell, as [point][axis].
+fosls_status fosls_facet_points_f64(const struct fosls_kernel_f64 *kernel,
+                                    const double *vertices,
+                                    size_t vertices_len,
+                                    size_t facet,
+                                    double *out,
+                                    size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_facet_points_f32(const struct fosls_kernel_f32 *kernel,
+                                    const float *vertices,
+                                    size_t vertices_len,
+                                    size_t facet,
+                                    float *out,
+                                    size_t out_len);
+
+// A boundary term's matrix, of the size of the cell's. Facet calls read only ε and the scales of
+// the equation.
+fosls_status fosls_facet_matrix_f64(const struct fosls_kernel_f64 *kernel,
+                                    const struct fosls_equation_f64 *equation,
+                                    const struct fosls_boundary_term_f64 *term,
+                                    const double *vertices,
+                                    size_t vertices_len,
+                                    size_t facet,
+                                    double *out,
+                                    size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_facet_matrix_f32(const struct fosls_kernel_f32 *kernel,
+                                    const struct fosls_equation_f32 *equation,
+                                    const struct fosls_boundary_term_f32 *term,
+                                    const float *vertices,
+                                    size_t vertices_len,
+                                    size_t facet,
+                                    float *out,
+                                    size_t out_len);
+
+// A boundary term's load vector, of the size of the cell's.
+fosls_status fosls_facet_load_f64(const struct fosls_kernel_f64 *kernel,
+                                  const struct fosls_equation_f64 *equation,
+                                  const struct fosls_boundary_term_f64 *term,
+                                  const double *vertices,
+                                  size_t vertices_len,
+                                  size_t facet,
+                                  double *out,
+                                  size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_facet_load_f32(const struct fosls_kernel_f32 *kernel,
+                                  const struct fosls_equation_f32 *equation,
+                                  const struct fosls_boundary_term_f32 *term,
+                                  const float *vertices,
+                                  size_t vertices_len,
+                                  size_t facet,
+                                  float *out,
+                                  size_t out_len);
+
+// A boundary term's matrix times `x`, less its load vector.
+fosls_status fosls_facet_gradient_f64(const struct fosls_kernel_f64 *kernel,
+                                      const struct fosls_equation_f64 *equation,
+                                      const struct fosls_boundary_term_f64 *term,
+                                      const double *vertices,
+                                      size_t vertices_len,
+                                      size_t facet,
+                                      const double *x,
+                                      size_t x_len,
+                                      double *out,
+                                      size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_facet_gradient_f32(const struct fosls_kernel_f32 *kernel,
+                                      const struct fosls_equation_f32 *equation,
+                                      const struct fosls_boundary_term_f32 *term,
+                                      const float *vertices,
+                                      size_t vertices_len,
+                                      size_t facet,
+                                      const float *x,
+                                      size_t x_len,
+                                      float *out,
+                                      size_t out_len);
+
+// What a boundary term adds to the cell's η_K².
+fosls_status fosls_facet_indicator_f64(const struct fosls_kernel_f64 *kernel,
+                                       const struct fosls_equation_f64 *equation,
+                                       const struct fosls_boundary_term_f64 *term,
+                                       const double *vertices,
+                                       size_t vertices_len,
+                                       size_t facet,
+                                       const double *x,
+                                       size_t x_len,
+                                       double *indicator);
+
+// The same in single precision.
+fosls_status fosls_facet_indicator_f32(const struct fosls_kernel_f32 *kernel,
+                                       const struct fosls_equation_f32 *equation,
+                                       const struct fosls_boundary_term_f32 *term,
+                                       const float *vertices,
+                                       size_t vertices_len,
+                                       size_t facet,
+                                       const float *x,
+                                       size_t x_len,
+                                       float *indicator);
+
+// The values of the facet's unknowns of σ that impose ε ∂u/∂n = g. For the built-in basis only.
+fosls_status fosls_facet_neumann_values_f64(const struct fosls_kernel_f64 *kernel,
+                                            double epsilon,
+                                            const struct fosls_field_f64 *g,
+                                            const double *vertices,
+                                            size_t vertices_len,
+                                            size_t facet,
+                                            double *out,
+                                            size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_facet_neumann_values_f32(const struct fosls_kernel_f32 *kernel,
+                                            float epsilon,
+                                            const struct fosls_field_f32 *g,
+                                            const float *vertices,
+                                            size_t vertices_len,
+                                            size_t facet,
+                                            float *out,
+                                            size_t out_len);
+
+// The matrix A of a mapped cell. Fields are constant or given at the cell's points.
+fosls_status fosls_mapped_cell_matrix_f64(const struct fosls_mapped_cell_f64 *cell,
+                                          const struct fosls_equation_f64 *equation,
+                                          double *out,
+                                          size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_mapped_cell_matrix_f32(const struct fosls_mapped_cell_f32 *cell,
+                                          const struct fosls_equation_f32 *equation,
+                                          float *out,
+                                          size_t out_len);
+
+// The load vector b of a mapped cell.
+fosls_status fosls_mapped_cell_load_f64(const struct fosls_mapped_cell_f64 *cell,
+                                        const struct fosls_equation_f64 *equation,
+                                        double *out,
+                                        size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_mapped_cell_load_f32(const struct fosls_mapped_cell_f32 *cell,
+                                        const struct fosls_equation_f32 *equation,
+                                        float *out,
+                                        size_t out_len);
+
+// A x on a mapped cell.
+fosls_status fosls_mapped_cell_action_f64(const struct fosls_mapped_cell_f64 *cell,
+                                          const struct fosls_equation_f64 *equation,
+                                          const double *x,
+                                          size_t x_len,
+                                          double *out,
+                                          size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_mapped_cell_action_f32(const struct fosls_mapped_cell_f32 *cell,
+                                          const struct fosls_equation_f32 *equation,
+                                          const float *x,
+                                          size_t x_len,
+                                          float *out,
+                                          size_t out_len);
+
+// The two parts of η_K² on a mapped cell.
+fosls_status fosls_mapped_cell_indicator_f64(const struct fosls_mapped_cell_f64 *cell,
+                                             const struct fosls_equation_f64 *equation,
+                                             const double *x,
+                                             size_t x_len,
+                                             double *out,
+                                             size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_mapped_cell_indicator_f32(const struct fosls_mapped_cell_f32 *cell,
+                                             const struct fosls_equation_f32 *equation,
+                                             const float *x,
+                                             size_t x_len,
+                                             float *out,
+                                             size_t out_len);
+
+// A boundary term's matrix on a mapped facet.
+fosls_status fosls_mapped_facet_matrix_f64(const struct fosls_mapped_facet_f64 *facet,
+                                           const struct fosls_equation_f64 *equation,
+                                           const struct fosls_boundary_term_f64 *term,
+                                           double *out,
+                                           size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_mapped_facet_matrix_f32(const struct fosls_mapped_facet_f32 *facet,
+                                           const struct fosls_equation_f32 *equation,
+                                           const struct fosls_boundary_term_f32 *term,
+                                           float *out,
+                                           size_t out_len);
+
+// A boundary term's load vector on a mapped facet.
+fosls_status fosls_mapped_facet_load_f64(const struct fosls_mapped_facet_f64 *facet,
+                                         const struct fosls_equation_f64 *equation,
+                                         const struct fosls_boundary_term_f64 *term,
+                                         double *out,
+                                         size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_mapped_facet_load_f32(const struct fosls_mapped_facet_f32 *facet,
+                                         const struct fosls_equation_f32 *equation,
+                                         const struct fosls_boundary_term_f32 *term,
+                                         float *out,
+                                         size_t out_len);
+
+// What a boundary term on a mapped facet adds to the cell's η_K².
+fosls_status fosls_mapped_facet_indicator_f64(const struct fosls_mapped_facet_f64 *facet,
+                                              const struct fosls_equation_f64 *equation,
+                                              const struct fosls_boundary_term_f64 *term,
+                                              const double *x,
+                                              size_t x_len,
+                                              double *indicator);
+
+// The same in single precision.
+fosls_status fosls_mapped_facet_indicator_f32(const struct fosls_mapped_facet_f32 *facet,
+                                              const struct fosls_equation_f32 *equation,
+                                              const struct fosls_boundary_term_f32 *term,
+                                              const float *x,
+                                              size_t x_len,
+                                              float *indicator);
+
+// The area or volume of each cell of `vertices`.
+fosls_status fosls_simplex_measures_f64(size_t dim,
+                                        const double *vertices,
+                                        size_t vertices_len,
+                                        double *out,
+                                        size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_simplex_measures_f32(size_t dim,
+                                        const float *vertices,
+                                        size_t vertices_len,
+                                        float *out,
+                                        size_t out_len);
+
+// h_K, the longest edge of each cell of `vertices`.
+fosls_status fosls_simplex_diameters_f64(size_t dim,
+                                         const double *vertices,
+                                         size_t vertices_len,
+                                         double *out,
+                                         size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_simplex_diameters_f32(size_t dim,
+                                         const float *vertices,
+                                         size_t vertices_len,
+                                         float *out,
+                                         size_t out_len);
+
+// The barycentric coordinates, as [point][vertex], of physical points, which may lie outside.
+fosls_status fosls_simplex_to_barycentric_f64(size_t dim,
+                                              const double *vertices,
+                                              size_t vertices_len,
+                                              const double *points,
+                                              size_t points_len,
+                                              double *out,
+                                              size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_simplex_to_barycentric_f32(size_t dim,
+                                              const float *vertices,
+                                              size_t vertices_len,
+                                              const float *points,
+                                              size_t points_len,
+                                              float *out,
+                                              size_t out_len);
+
+// The physical points, as [point][axis], that have these barycentric coordinates.
+fosls_status fosls_simplex_from_barycentric_f64(size_t dim,
+                                                const double *vertices,
+                                                size_t vertices_len,
+                                                const double *points,
+                                                size_t points_len,
+                                                double *out,
+                                                size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_simplex_from_barycentric_f32(size_t dim,
+                                                const float *vertices,
+                                                size_t vertices_len,
+                                                const float *points,
+                                                size_t points_len,
+                                                float *out,
+                                                size_t out_len);
+
+// Describes the facet opposite vertex `facet` of one cell.
+fosls_status fosls_simplex_get_facet_f64(size_t dim,
+                                         const double *vertices,
+                                         size_t vertices_len,
+                                         size_t facet,
+                                         struct fosls_facet_info_f64 *info);
+
+// The same in single precision.
+fosls_status fosls_simplex_get_facet_f32(size_t dim,
+                                         const float *vertices,
+                                         size_t vertices_len,
+                                         size_t facet,
+                                         struct fosls_facet_info_f32 *info);
+
+// 1 if β·n > 1e-12 |β| |n| for β at a facet's centroid and an outward normal n, or else 0.
+fosls_status fosls_is_outflow_f64(const double *beta,
+                                  size_t beta_len,
+                                  const double *normal,
+                                  size_t normal_len,
+                                  int *outflow);
+
+// The same in single precision.
+fosls_status fosls_is_outflow_f32(const float *beta,
+                                  size_t beta_len,
+                                  const float *normal,
+                                  size_t normal_len,
+                                  int *outflow);
+
+// The function with the coefficients `x` on one cell, at `points` given as barycentric coordinates
+// [point][vertex]. Each point gets 2 dim + 2 values: u, ∇u, σ, div σ.
+fosls_status fosls_kernel_evaluate_f64(const struct fosls_kernel_f64 *kernel,
+                                       const double *vertices,
+                                       size_t vertices_len,
+                                       const double *x,
+                                       size_t x_len,
+                                       const double *points,
+                                       size_t points_len,
+                                       double *out,
+                                       size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_kernel_evaluate_f32(const struct fosls_kernel_f32 *kernel,
+                                       const float *vertices,
+                                       size_t vertices_len,
+                                       const float *x,
+                                       size_t x_len,
+                                       const float *points,
+                                       size_t points_len,
+                                       float *out,
+                                       size_t out_len);
+
+// One cell's share of ‖u − u_h‖², then of the squared triple norm of the error, from the exact u as
+// [point] and its gradient as [point][axis] at the source points. Under G2 and G3 the triple norm
+// also has each outflow facet's indicator, with the exact u for g.
+fosls_status fosls_kernel_error_norms_f64(const struct fosls_kernel_f64 *kernel,
+                                          const struct fosls_equation_f64 *equation,
+                                          const double *vertices,
+                                          size_t vertices_len,
+                                          const double *x,
+                                          size_t x_len,
+                                          const double *u,
+                                          size_t u_len,
+                                          const double *grad_u,
+                                          size_t grad_u_len,
+                                          double *out,
+                                          size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_kernel_error_norms_f32(const struct fosls_kernel_f32 *kernel,
+                                          const struct fosls_equation_f32 *equation,
+                                          const float *vertices,
+                                          size_t vertices_len,
+                                          const float *x,
+                                          size_t x_len,
+                                          const float *u,
+                                          size_t u_len,
+                                          const float *grad_u,
+                                          size_t grad_u_len,
+                                          float *out,
+                                          size_t out_len);
+
+// Starts a distributed Dörfler marking. Repeat _fill, the host's sum over all processes, and
+// _narrow, for at most six rounds, then call fosls_mark_from. Cells that tie with the last one
+// needed are all marked, so the set is the same on every partition.
+fosls_status fosls_doerfler_new_f64(double fraction, struct fosls_doerfler_f64 **search);
+
+// The same in single precision.
+fosls_status fosls_doerfler_new_f32(float fraction, struct fosls_doerfler_f32 **search);
+
+// Frees a search. Null is ignored.
+void fosls_doerfler_free_f64(struct fosls_doerfler_f64 *search);
+
+// The same in single precision.
+void fosls_doerfler_free_f32(struct fosls_doerfler_f32 *search);
+
+// Writes this process's part of the round's histogram. A process may have no cells.
+fosls_status fosls_doerfler_fill_f64(const struct fosls_doerfler_f64 *search,
+                                     const double *indicators,
+                                     size_t indicators_len,
+                                     const uint8_t *mask,
+                                     size_t mask_len,
+                                     uint64_t *histogram,
+                                     size_t histogram_len);
+
+// The same in single precision.
+fosls_status fosls_doerfler_fill_f32(const struct fosls_doerfler_f32 *search,
+                                     const float *indicators,
+                                     size_t indicators_len,
+                                     const uint8_t *mask,
+                                     size_t mask_len,
+                                     uint64_t *histogram,
+                                     size_t histogram_len);
+
+// Takes the summed histogram. Sets `found` to 1 and writes `threshold`, or sets `found` to 0.
+fosls_status fosls_doerfler_narrow_f64(struct fosls_doerfler_f64 *search,
+                                       const uint64_t *histogram,
+                                       size_t histogram_len,
+                                       int *found,
+                                       double *threshold);
+
+// The same in single precision.
+fosls_status fosls_doerfler_narrow_f32(struct fosls_doerfler_f32 *search,
+                                       const uint64_t *histogram,
+                                       size_t histogram_len,
+                                       int *found,
+                                       float *threshold);
+
+// The paper's strategy: sets `marks` to 1 where η_K ≥ θ max η_K and to 0 elsewhere, and counts the
+// ones. In all marking, `indicators` holds η_K², `mask` is empty or has a FOSLS_MASK_ entry for
+// each cell, and cells with η_K = 0 are never marked.
+fosls_status fosls_mark_maximum_f64(const double *indicators,
+                                    size_t indicators_len,
+                                    const uint8_t *mask,
+                                    size_t mask_len,
+                                    double theta,
+                                    uint8_t *marks,
+                                    size_t marks_len,
+                                    size_t *count);
+
+// The same in single precision.
+fosls_status fosls_mark_maximum_f32(const float *indicators,
+                                    size_t indicators_len,
+                                    const uint8_t *mask,
+                                    size_t mask_len,
+                                    float theta,
+                                    uint8_t *marks,
+                                    size_t marks_len,
+                                    size_t *count);
+
+// Marks a smallest set of free cells that holds `fraction` of their Σ η_K², in linear time.
+fosls_status fosls_mark_doerfler_f64(const double *indicators,
+                                     size_t indicators_len,
+                                     const uint8_t *mask,
+                                     size_t mask_len,
+                                     double fraction,
+                                     uint8_t *marks,
+                                     size_t marks_len,
+                                     size_t *count);
+
+// The same in single precision.
+fosls_status fosls_mark_doerfler_f32(const float *indicators,
+                                     size_t indicators_len,
+                                     const uint8_t *mask,
+                                     size_t mask_len,
+                                     float fraction,
+                                     uint8_t *marks,
+                                     size_t marks_len,
+                                     size_t *count);
+
+// The first step of distributed maximum marking: the largest η_K² among the free cells, or zero.
+fosls_status fosls_mark_local_maximum_f64(const double *indicators,
+                                          size_t indicators_len,
+                                          const uint8_t *mask,
+                                          size_t mask_len,
+                                          double *maximum);
+
+// The same in single precision.
+fosls_status fosls_mark_local_maximum_f32(const float *indicators,
+                                          size_t indicators_len,
+                                          const uint8_t *mask,
+                                          size_t mask_len,
+                                          float *maximum);
+
+// Its second step: the threshold, from the maximum over all processes.
+fosls_status fosls_mark_maximum_threshold_f64(double maximum, double theta, double *threshold);
+
+// The same in single precision.
+fosls_status fosls_mark_maximum_threshold_f32(float maximum, float theta, float *threshold);
+
+// The last step of distributed marking: marks the cells with η_K² ≥ `threshold` that are not frozen.
+fosls_status fosls_mark_from_f64(const double *indicators,
+                                 size_t indicators_len,
+                                 const uint8_t *mask,
+                                 size_t mask_len,
+                                 double threshold,
+                                 uint8_t *marks,
+                                 size_t marks_len,
+                                 size_t *count);
+
+// The same in single precision.
+fosls_status fosls_mark_from_f32(const float *indicators,
+                                 size_t indicators_len,
+                                 const uint8_t *mask,
+                                 size_t mask_len,
+                                 float threshold,
+                                 uint8_t *marks,
+                                 size_t marks_len,
+                                 size_t *count);
+
+// The cell diameter below which refinement only feeds round-off. Pass the problem's own scales,
+// even if the functional is not scaled.
+fosls_status fosls_floor_size_f64(double epsilon, double length, double speed, double *size);
+
+// The same in single precision.
+fosls_status fosls_floor_size_f32(float epsilon, float length, float speed, float *size);
+
+// The mask that keeps a jump in the data or a singular corner from capturing the marking. Leave
+// frozen cells out of the stopping test, and report them.
+fosls_status fosls_floor_mask_f64(double epsilon,
+                                  double length,
+                                  double speed,
+                                  const double *diameters,
+                                  size_t diameters_len,
+                                  uint8_t *mask,
+                                  size_t mask_len);
+
+// The same in single precision.
+fosls_status fosls_floor_mask_f32(float epsilon,
+                                  float length,
+                                  float speed,
+                                  const float *diameters,
+                                  size_t diameters_len,
+                                  uint8_t *mask,
+                                  size_t mask_len);
+
+// The speed scale U that goes with a length scale L such as |Ω|^(1/d): the largest of |β|, |c| L
+// and ε / L. With both in the equation, results do not depend on the units.
+fosls_status fosls_speed_scale_f64(double epsilon,
+                                   double length,
+                                   double largest_beta,
+                                   double largest_c,
+                                   double *speed);
+
+// The same in single precision.
+fosls_status fosls_speed_scale_f32(float epsilon,
+                                   float length,
+                                   float largest_beta,
+                                   float largest_c,
+                                   float *speed);
+
+// Pe_K = speed h_K / 2ε, from the largest |β| on a cell and its diameter.
+fosls_status fosls_peclet_f64(double epsilon, double speed, double diameter, double *number);
+
+// The same in single precision.
+fosls_status fosls_peclet_f32(float epsilon, float speed, float diameter, float *number);
+
+// δ_K of the triple norm: 2 h_K / speed where Pe_K > 1, and h_K² / ε elsewhere.
+fosls_status fosls_streamline_weight_f64(double epsilon, double speed, double diameter, double *weight);
+
+// The same in single precision.
+fosls_status fosls_streamline_weight_f32(float epsilon, float speed, float diameter, float *weight);
+
+// Advice for meshing a layer, from ε, β and c at a facet, its outward normal, the length of the
+// wall along the flow (the length scale will do), and the degree k.
+fosls_status fosls_layer_advise(double epsilon,
+                                const double *beta,
+                                size_t beta_len,
+                                const double *normal,
+                                size_t normal_len,
+                                double c,
+                                double length,
+                                size_t degree,
+                                struct fosls_layer *layer);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* FOSLS_H */

@@ -1,0 +1,74 @@
+// The general entry, for cells that are not affine simplices. Include fosls.hpp rather than this file.
+#ifndef FOSLS_MAPPED_HPP
+#define FOSLS_MAPPED_HPP
+
+#include "data.hpp"
+
+namespace fosls {
+
+/// A cell in the host's quadrature: the weights times |det J|, and the physical basis.
+template <class T = double>
+struct MappedCell {
+  std::size_t dim = 0;
+  Borrowed<T> weights;
+  Tabulation<T> basis;
+
+  void matrix(const Equation<T>& equation, Out<T> out) const {
+    call(FOSLS_DETAIL_CALL(fosls_mapped_cell_matrix), equation, out.data(), out.size());
+  }
+  void load(const Equation<T>& equation, Out<T> out) const {
+    call(FOSLS_DETAIL_CALL(fosls_mapped_cell_load), equation, out.data(), out.size());
+  }
+  void action(const Equation<T>& equation, In<T> x, Out<T> out) const {
+    call(FOSLS_DETAIL_CALL(fosls_mapped_cell_action), equation, x.data(), x.size(), out.data(), out.size());
+  }
+  void indicator(const Equation<T>& equation, In<T> x, Out<T> out) const {
+    call(FOSLS_DETAIL_CALL(fosls_mapped_cell_indicator), equation, x.data(), x.size(), out.data(),
+         out.size());
+  }
+
+ private:
+  template <class Function, class... Rest>
+  void call(Function function, const Equation<T>& equation, Rest... rest) const {
+    const auto raw_basis = basis.raw();
+    const auto raw_equation = equation.raw();
+    const FOSLS_DETAIL_TYPE(fosls_mapped_cell)
+        cell{sizeof cell, dim, weights.data(), weights.size(), &raw_basis};
+    check(function(&cell, &raw_equation, rest...));
+  }
+};
+
+/// A boundary facet in the host's quadrature. For a penalty, `normal_flux` may be empty.
+template <class T = double>
+struct MappedFacet {
+  std::size_t dim = 0;
+  T diameter = 0;
+  Borrowed<T> weights, normal_flux, u;
+
+  void matrix(const Equation<T>& equation, const BoundaryTerm<T>& term, Out<T> out) const {
+    call(FOSLS_DETAIL_CALL(fosls_mapped_facet_matrix), equation, term, out.data(), out.size());
+  }
+  void load(const Equation<T>& equation, const BoundaryTerm<T>& term, Out<T> out) const {
+    call(FOSLS_DETAIL_CALL(fosls_mapped_facet_load), equation, term, out.data(), out.size());
+  }
+  T indicator(const Equation<T>& equation, const BoundaryTerm<T>& term, In<T> x) const {
+    T value{};
+    call(FOSLS_DETAIL_CALL(fosls_mapped_facet_indicator), equation, term, x.data(), x.size(), &value);
+    return value;
+  }
+
+ private:
+  template <class Function, class... Rest>
+  void call(Function function, const Equation<T>& equation, const BoundaryTerm<T>& term, Rest... rest) const {
+    const auto raw_equation = equation.raw();
+    const auto raw_term = term.raw();
+    const FOSLS_DETAIL_TYPE(fosls_mapped_facet)
+        facet{sizeof facet,       dim,      diameter, weights.data(), weights.size(), normal_flux.data(),
+              normal_flux.size(), u.data(), u.size()};
+    check(function(&facet, &raw_equation, &raw_term, rest...));
+  }
+};
+
+}  // namespace fosls
+
+#endif

@@ -1,0 +1,64 @@
+//! libfosls as its C and C++ callers see it. The programs are in `tests/c`.
+//!
+//! `FOSLS_TEST_LIBRARIES` names another directory with the libraries, `FOSLS_TEST_FLAGS` adds
+//! compiler flags, and `FOSLS_TEST_RUNNER` is a command to run the programs under.
+#![cfg(target_os = "linux")]
+
+mod elements;
+mod header;
+mod program;
+
+use program::{Link, Program, source};
+use std::collections::BTreeSet;
+
+#[test]
+fn the_c_example_runs_on_both_libraries() {
+    for link in [Link::Static, Link::Shared] {
+        let output = Program::build(&source("examples/c/one_cell.c"), link, &[]).run("");
+        assert!(output.ends_with("eta^2 = 2\n"), "{output}");
+    }
+}
+
+#[test]
+fn the_cpp_wrappers_give_values_worked_out_by_hand() {
+    let output = Program::build(&source("tests/c/wrappers.cpp"), Link::Shared, &[]).run("");
+    assert_eq!(output.trim(), env!("CARGO_PKG_VERSION"));
+}
+
+#[test]
+fn the_readme_snippet_runs() {
+    let readme = std::fs::read_to_string(source("README.md")).unwrap();
+    let (_, rest) = readme.split_once("```cpp").expect("a C++ block");
+    let (snippet, _) = rest.split_once("```").expect("its end");
+    Program::build(&program::write("readme.cpp", snippet), Link::Static, &[]).run("");
+}
+
+#[test]
+fn every_function_refuses_each_kind_of_bad_argument() {
+    let output = Program::build(&source("tests/c/bad_arguments.cpp"), Link::Shared, &[]).run("");
+    let tried: BTreeSet<_> = output
+        .lines()
+        .filter_map(|line| line.split(' ').next())
+        .collect();
+    for prototype in header::prototypes() {
+        let name = header::function_name(&prototype);
+        assert!(
+            tried.contains(name) || prototype.ends_with("(void)"),
+            "{name} was not tried"
+        );
+    }
+}
+
+#[test]
+fn calls_share_a_kernel_fit_a_small_stack_and_do_not_allocate() {
+    let wrap = "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign";
+    Program::build(&source("tests/c/resources.c"), Link::Static, &[wrap]).run("");
+}
+
+#[test]
+fn extreme_cells_keep_the_documented_accuracy() {
+    print!(
+        "{}",
+        Program::build(&source("tests/c/extreme_cells.cpp"), Link::Shared, &["-O1"]).run("")
+    );
+}
