@@ -78,8 +78,8 @@ impl Case {
     /// already moves a derivative by r ulp, and the quadratic form cancels terms of size r².
     pub fn tolerances(&self) -> [f64; 2] {
         match self.cell.split(' ').next() {
-            Some("tiny") => [1e-7, 5e-2],
-            Some("stretched") => [1e-10, 1e-6],
+            Some("tiny") => [1e-8, 2e-2],
+            Some("stretched") => [1e-11, 1e-8],
             _ => [1e-11, 1e-11],
         }
     }

@@ -1,0 +1,109 @@
+//! Which cells may be refined, which are, and which no longer can be.
+
+use super::FrozenRegion;
+use crate::solver::DisjointSets;
+use crate::{Error, FunctionSpace};
+use fosls_core::marking::{FOLLOWER, FREE, FROZEN, Floor, mark_doerfler, mark_maximum};
+
+/// How cells are chosen for refinement.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Marking {
+    /// Those with η_K ≥ θ max η_K, for this θ. The paper takes 0.6.
+    Maximum(f64),
+    /// The fewest that hold this fraction of η².
+    Doerfler(f64),
+    /// All.
+    Uniform,
+}
+
+/// Each cell's state under the floor.
+pub(super) struct Mask(Vec<u8>);
+
+impl Mask {
+    pub fn new(space: &FunctionSpace, floor: Floor<f64>) -> Result<Self, Error> {
+        let chunks = space.map_chunks(|cells| {
+            cells
+                .map(|cell| Ok(floor.state(space.simplex(cell)?.diameter())))
+                .collect::<Result<Vec<_>, Error>>()
+        })?;
+        Ok(Self(chunks.concat()))
+    }
+
+    fn estimator(&self, indicators: &[f64], counts: impl Fn(u8) -> bool) -> f64 {
+        self.0
+            .iter()
+            .zip(indicators)
+            .fold(
+                0.0,
+                |sum, (&state, indicator)| if counts(state) { sum + indicator } else { sum },
+            )
+            .sqrt()
+    }
+
+    /// η without the frozen cells.
+    pub fn refinable(&self, indicators: &[f64]) -> f64 {
+        self.estimator(indicators, |state| state != FROZEN)
+    }
+
+    pub fn mark(
+        &self,
+        marking: Marking,
+        indicators: &[f64],
+        tolerance: f64,
+    ) -> Result<Vec<bool>, Error> {
+        // Once the free cells are good enough, refining them along with the followers is waste.
+        let lead = self.estimator(indicators, |state| state == FREE) <= 0.7 * tolerance;
+        let mask: Vec<_> = self
+            .0
+            .iter()
+            .map(|&state| {
+                if lead && state == FOLLOWER {
+                    FREE
+                } else {
+                    state
+                }
+            })
+            .collect();
+        let mut marked: Vec<_> = mask.iter().map(|&state| state != FROZEN).collect();
+        match marking {
+            Marking::Maximum(theta) => mark_maximum(indicators, Some(&mask), theta, &mut marked)?,
+            Marking::Doerfler(fraction) => {
+                mark_doerfler(indicators, Some(&mask), fraction, &mut marked)?
+            }
+            Marking::Uniform => 0,
+        };
+        Ok(marked)
+    }
+
+    /// The frozen cells, grouped by shared vertices.
+    pub fn frozen_regions(&self, space: &FunctionSpace, indicators: &[f64]) -> Vec<FrozenRegion> {
+        let mut cells: Vec<_> = (0..self.0.len())
+            .filter(|&cell| self.0[cell] == FROZEN)
+            .collect();
+        let mut sets = DisjointSets::new(space.mesh().num_vertices());
+        for vertices in cells.iter().map(|&cell| space.vertices(cell)) {
+            vertices[1..]
+                .iter()
+                .for_each(|&vertex| sets.join(vertex, vertices[0]));
+        }
+        cells.sort_by(|&a, &b| indicators[b].total_cmp(&indicators[a]));
+        let total = indicators.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let (mut regions, mut region_of) = (Vec::new(), hashbrown::HashMap::new());
+        for cell in cells {
+            let vertex = space.vertices(cell)[0];
+            let region = *region_of.entry(sets.find(vertex)).or_insert_with(|| {
+                regions.push(FrozenRegion {
+                    at: space.mesh().vertex(vertex as usize),
+                    cells: 0,
+                    share: 0.0,
+                });
+                regions.len() - 1
+            });
+            regions[region].cells += 1;
+            regions[region].share += indicators[cell] / total;
+        }
+        regions.sort_by(|a, b| b.share.total_cmp(&a.share));
+        regions
+    }
+}

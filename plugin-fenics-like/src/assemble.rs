@@ -1,0 +1,118 @@
+//! The global system of a form.
+
+use crate::space::{Buckets, CHUNK, map_in_order};
+use crate::traits::MatrixSink;
+use crate::{Error, Form};
+use rayon::prelude::*;
+use sprs::CsMat;
+
+/// The cells whose matrices are held at once.
+const SLAB: usize = 16 * CHUNK;
+
+/// Adds the form's matrix to `sink`, and returns the right-hand side.
+///
+/// A constrained unknown has the row and column of the identity, and its value on the right. Cell
+/// matrices are computed in parallel and added in the order of the cells, so the result does not
+/// depend on the number of threads.
+pub fn assemble_into(form: &Form, sink: &mut dyn MatrixSink) -> Result<Vec<f64>, Error> {
+    assemble_matrix(form, sink)?;
+    let mut vector = form.residual(form.boundary_values())?;
+    vector
+        .iter_mut()
+        .zip(form.boundary_values())
+        .for_each(|(entry, value)| *entry += value);
+    Ok(vector)
+}
+
+/// The form's matrix, with both triangles in CSR format, and its right-hand side. See
+/// [`assemble_into`].
+pub fn assemble(form: &Form) -> Result<(CsMat<f64>, Vec<f64>), Error> {
+    let mut matrix = SparseSink::new(form);
+    let vector = assemble_into(form, &mut matrix)?;
+    Ok((matrix.0, vector))
+}
+
+fn assemble_matrix(form: &Form, sink: &mut dyn MatrixSink) -> Result<(), Error> {
+    let (space, constrained) = (form.function_space(), form.constrained());
+    let n = space.element().dofs();
+    let block = |cell: usize, block: &mut [f64]| {
+        form.cell_matrix(cell, block)?;
+        for (i, _) in space
+            .cell_dofs(cell)
+            .iter()
+            .enumerate()
+            .filter(|&(_, &dof)| constrained[dof as usize])
+        {
+            (0..n).for_each(|j| (block[i * n + j], block[j * n + i]) = (0.0, 0.0));
+        }
+        Ok(())
+    };
+    for slab in (0..space.num_cells()).step_by(SLAB) {
+        let cells = SLAB.min(space.num_cells() - slab);
+        let chunks = map_in_order(cells.div_ceil(CHUNK), |chunk| {
+            let mut blocks = vec![0.0; CHUNK.min(cells - chunk * CHUNK) * n * n];
+            blocks
+                .chunks_mut(n * n)
+                .zip(slab + chunk * CHUNK..)
+                .try_for_each(|(out, cell)| block(cell, out))
+                .map(|()| blocks)
+        })?;
+        for (block, cell) in chunks
+            .iter()
+            .flat_map(|blocks| blocks.chunks(n * n))
+            .zip(slab..)
+        {
+            sink.add(space.cell_dofs(cell), block);
+        }
+    }
+    (0..space.num_dofs())
+        .filter(|&dof| constrained[dof])
+        .for_each(|dof| sink.add(&[dof as u32], &[1.0]));
+    Ok(())
+}
+
+/// A matrix with an entry for each pair of unknowns that share a cell.
+struct SparseSink(CsMat<f64>);
+
+impl SparseSink {
+    fn new(form: &Form) -> Self {
+        let space = form.function_space();
+        let incidence = (0..space.num_cells()).flat_map(|cell| {
+            space
+                .cell_dofs(cell)
+                .iter()
+                .map(move |&dof| (dof, cell as u32))
+        });
+        let (cells, size) = (Buckets::new(space.num_dofs(), incidence), space.num_dofs());
+        let row = |dof: usize| {
+            let mut columns: Vec<u32> = cells
+                .get(dof)
+                .iter()
+                .flat_map(|&cell| space.cell_dofs(cell as usize))
+                .copied()
+                .collect();
+            columns.sort_unstable();
+            columns.dedup();
+            columns
+        };
+        let (mut starts, mut columns) = (vec![0], Vec::new());
+        for row in (0..size).into_par_iter().map(row).collect::<Vec<_>>() {
+            columns.extend(row.into_iter().map(|column| column as usize));
+            starts.push(columns.len());
+        }
+        let values = vec![0.0; columns.len()];
+        Self(CsMat::new((size, size), starts, columns, values))
+    }
+}
+
+impl MatrixSink for SparseSink {
+    fn add(&mut self, dofs: &[u32], block: &[f64]) {
+        for (&row, entries) in dofs.iter().zip(block.chunks(dofs.len())) {
+            for (&column, entry) in dofs.iter().zip(entries) {
+                if let Some(sum) = self.0.get_mut(row as usize, column as usize) {
+                    *sum += entry;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,103 @@
+use super::Point;
+use crate::{Datum, Error};
+
+/// A function of position: β, c, f, boundary data or an exact solution.
+///
+/// Numbers and arrays are constant coefficients, and so is any `Fn(Point)` that returns one a
+/// variable one.
+pub trait Coefficient: Send + Sync {
+    /// The number of values at a point.
+    fn components(&self) -> usize;
+
+    /// Writes the values as `[point][component]`. For boundary data the points lie on one facet
+    /// with the outward unit `normal`, which is zero otherwise.
+    fn eval(&self, points: &[Point], normal: Point, values: &mut [f64]);
+
+    /// Whether the values are the same everywhere, which selects faster kernels.
+    fn is_constant(&self) -> bool {
+        false
+    }
+}
+
+/// What a closure may return to be a [`Coefficient`]: a number or an array of them.
+pub trait Value {
+    /// The number of components.
+    const COMPONENTS: usize;
+
+    /// The components.
+    fn as_components(&self) -> &[f64];
+}
+
+impl Value for f64 {
+    const COMPONENTS: usize = 1;
+
+    fn as_components(&self) -> &[f64] {
+        std::slice::from_ref(self)
+    }
+}
+
+impl<const N: usize> Value for [f64; N] {
+    const COMPONENTS: usize = N;
+
+    fn as_components(&self) -> &[f64] {
+        self
+    }
+}
+
+impl<V: Value, F: Fn(Point) -> V + Send + Sync> Coefficient for F {
+    fn components(&self) -> usize {
+        V::COMPONENTS
+    }
+
+    fn eval(&self, points: &[Point], _: Point, values: &mut [f64]) {
+        for (&point, values) in points.iter().zip(values.chunks_mut(V::COMPONENTS)) {
+            values.copy_from_slice(self(point).as_components());
+        }
+    }
+}
+
+impl<const N: usize> Coefficient for [f64; N] {
+    fn components(&self) -> usize {
+        N
+    }
+
+    fn eval(&self, _: &[Point], _: Point, values: &mut [f64]) {
+        values.as_chunks_mut().0.fill(*self);
+    }
+
+    fn is_constant(&self) -> bool {
+        true
+    }
+}
+
+impl Coefficient for f64 {
+    fn components(&self) -> usize {
+        1
+    }
+
+    fn eval(&self, _: &[Point], _: Point, values: &mut [f64]) {
+        values.fill(*self);
+    }
+
+    fn is_constant(&self) -> bool {
+        true
+    }
+}
+
+/// The values of a datum, all finite.
+pub(crate) fn sample(
+    coefficient: &dyn Coefficient,
+    datum: Datum,
+    points: &[Point],
+    normal: Point,
+) -> Result<Vec<f64>, Error> {
+    let mut values = vec![0.0; points.len() * coefficient.components()];
+    coefficient.eval(points, normal, &mut values);
+    match values.iter().position(|value| !value.is_finite()) {
+        Some(index) => Err(Error::NotFinite {
+            datum,
+            at: points[index / coefficient.components()],
+        }),
+        None => Ok(values),
+    }
+}
