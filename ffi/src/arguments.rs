@@ -12,6 +12,7 @@ pub(crate) type Out<T> = (*mut T, usize);
 /// The addresses that one call writes to. Claim its outputs first, then read its inputs.
 #[derive(Default)]
 pub(crate) struct Arguments {
+    /// The address of each output's last byte, and how far that is from its first.
     written: [(usize, usize); 3],
     outputs: usize,
 }
@@ -26,19 +27,23 @@ pub(crate) fn call(body: impl FnOnce(&mut Arguments) -> Outcome) -> fosls_status
 }
 
 impl Arguments {
-    /// The addresses of an array that is not empty.
+    /// Checks an array that is not empty, and returns what `written` would hold for it.
     #[inline(always)]
     fn check<T>(&self, (data, len): In<T>, name: &str) -> Outcome<(usize, usize)> {
-        require(!data.is_null(), FOSLS_ERROR_NULL_POINTER, name)?;
-        require(data.is_aligned(), FOSLS_ERROR_MISALIGNED, name)?;
-        let start = data.addr();
-        let end = start.wrapping_add(len.wrapping_mul(size_of::<T>()));
-        let fits = len <= isize::MAX as usize / size_of::<T>() && start < end;
-        require(fits, FOSLS_ERROR_LENGTH_OVERFLOW, name)?;
-        for &(first, last) in &self.written[..self.outputs] {
-            require(end <= first || last <= start, FOSLS_ERROR_OVERLAP, name)?;
+        let (start, bytes) = (data.addr(), len.wrapping_mul(size_of::<T>()));
+        // Every kernel call pays for this, so two ranges are told apart by a single comparison, and
+        // finding the cause is left to `refusal`.
+        let is_apart =
+            |&(last, extent): &(usize, usize)| last.wrapping_sub(start) >= extent + bytes;
+        if data.is_null()
+            || !data.is_aligned()
+            || len > isize::MAX as usize / size_of::<T>()
+            || start.checked_add(bytes).is_none()
+            || !self.written[..self.outputs].iter().all(is_apart)
+        {
+            return Err(refusal((data, len), name));
         }
-        Ok((start, end))
+        Ok((start + bytes - 1, bytes - 1))
     }
 
     #[inline(always)]
@@ -50,6 +55,8 @@ impl Arguments {
         let slot = self.outputs;
         self.outputs += 1;
         if len == 0 {
+            // Apart from every valid array.
+            self.written[slot] = (usize::MAX, 0);
             return Ok(&mut []);
         }
         self.written[slot] = self.check((data.cast_const(), len), name)?;
@@ -84,9 +91,12 @@ impl Arguments {
     /// A struct that starts with its size. Nothing else of it is touched before that is known.
     #[inline(always)]
     pub unsafe fn sized<'a, T>(&self, value: *const T, name: &str) -> Outcome<&'a T> {
-        let size = *self.handle(value.cast::<usize>(), name)?;
+        self.check((value, 1), name)?;
+        // SAFETY: the pointer is aligned, and the caller vouches for at least this first member.
+        let size = unsafe { value.cast::<usize>().read() };
         require(size == size_of::<T>(), FOSLS_ERROR_STRUCT_SIZE, name)?;
-        self.handle(value, name)
+        // SAFETY: as in `input`.
+        Ok(unsafe { &*value })
     }
 
     /// An output struct that starts with its size.
@@ -94,6 +104,28 @@ impl Arguments {
         self.sized(value.cast_const(), name)?;
         self.result(value, name)
     }
+}
+
+/// Why an array has failed its check.
+#[cold]
+#[inline(never)]
+fn refusal<T>((data, len): In<T>, name: &str) -> Failure {
+    let bytes = len
+        .checked_mul(size_of::<T>())
+        .filter(|&bytes| bytes <= isize::MAX as usize);
+    let status = if data.is_null() {
+        FOSLS_ERROR_NULL_POINTER
+    } else if !data.is_aligned() {
+        FOSLS_ERROR_MISALIGNED
+    } else if bytes
+        .and_then(|bytes| data.addr().checked_add(bytes))
+        .is_none()
+    {
+        FOSLS_ERROR_LENGTH_OVERFLOW
+    } else {
+        FOSLS_ERROR_OVERLAP
+    };
+    Failure::new(status, name)
 }
 
 /// The first `len` entries of an output.

@@ -1,6 +1,6 @@
 //! Integrals over affine cells, one or many to a call.
 
-use crate::arguments::{In, Out, call, store};
+use crate::arguments::{Arguments, In, Out, call, store};
 use crate::equation::{Reads, fosls_equation};
 use crate::kernel::fosls_kernel;
 use crate::status::*;
@@ -41,6 +41,7 @@ impl<R: Real> Cells<'_, R> {
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn plain(self, integral: Integral, out: &mut [R]) -> Outcome {
         let (element, plain) = (self.kernel.element(), self.kernel.plain());
@@ -90,37 +91,35 @@ fn part<R>(values: &[R], cell: usize, cells: usize) -> &[R] {
     &values[cell * (values.len() / cells)..][..values.len() / cells]
 }
 
-/// Inlined into each export, where `integral` is a constant.
-#[inline(always)]
-unsafe fn integrate<R: Real>(
-    integral: Integral,
-    kernel: *const fosls_kernel<R>,
-    equation: *const fosls_equation<R>,
-    vertices: In<R>,
-    x: Option<In<R>>,
-    out: Out<R>,
-) -> fosls_status {
-    call(
-        #[inline(always)]
-        move |arguments| {
-            let out = arguments.output(out, "out")?;
-            let kernel = arguments.handle(kernel, "kernel")?;
-            let reads = match integral {
-                Integral::Matrix | Integral::Action => Reads::Operator,
-                _ => Reads::Source,
-            };
-            let cells = Cells {
-                kernel: &kernel.core,
-                equation: &arguments.equation(equation, reads)?,
-                vertices: arguments.input(vertices, "vertices")?,
-                x: arguments.input(x.unwrap_or_default(), "x")?,
-            };
-            match kernel.is_plain {
-                true => cells.plain(integral, out),
-                false => Ok(cells.tuned(integral, out)?),
-            }
-        },
-    )
+impl Arguments {
+    /// Inlined into each export's own closure, where `integral` is a constant.
+    #[inline(always)]
+    unsafe fn integrate<R: Real>(
+        &mut self,
+        integral: Integral,
+        kernel: *const fosls_kernel<R>,
+        equation: *const fosls_equation<R>,
+        vertices: In<R>,
+        x: Option<In<R>>,
+        out: Out<R>,
+    ) -> Outcome {
+        let out = self.output(out, "out")?;
+        let kernel = self.handle(kernel, "kernel")?;
+        let reads = match integral {
+            Integral::Matrix | Integral::Action => Reads::Operator,
+            _ => Reads::Source,
+        };
+        let cells = Cells {
+            kernel: &kernel.core,
+            equation: &self.equation(equation, reads)?,
+            vertices: self.input(vertices, "vertices")?,
+            x: self.input(x.unwrap_or_default(), "x")?,
+        };
+        match kernel.is_plain {
+            true => cells.plain(integral, out),
+            false => Ok(cells.tuned(integral, out)?),
+        }
+    }
 }
 
 /// The symmetric matrices A, as [cell][row][column]. Here and in the next four, `vertices` is
@@ -134,14 +133,16 @@ pub unsafe extern "C" fn fosls_kernel_matrix_f64(
     out: *mut f64,
     out_len: usize,
 ) -> fosls_status {
-    integrate(
-        Integral::Matrix,
-        kernel,
-        equation,
-        (vertices, vertices_len),
-        None,
-        (out, out_len),
-    )
+    call(move |arguments| {
+        arguments.integrate(
+            Integral::Matrix,
+            kernel,
+            equation,
+            (vertices, vertices_len),
+            None,
+            (out, out_len),
+        )
+    })
 }
 
 /// The same in single precision.
@@ -154,14 +155,16 @@ pub unsafe extern "C" fn fosls_kernel_matrix_f32(
     out: *mut f32,
     out_len: usize,
 ) -> fosls_status {
-    integrate(
-        Integral::Matrix,
-        kernel,
-        equation,
-        (vertices, vertices_len),
-        None,
-        (out, out_len),
-    )
+    call(move |arguments| {
+        arguments.integrate(
+            Integral::Matrix,
+            kernel,
+            equation,
+            (vertices, vertices_len),
+            None,
+            (out, out_len),
+        )
+    })
 }
 
 /// The load vectors b, as [cell][unknown].
@@ -174,14 +177,16 @@ pub unsafe extern "C" fn fosls_kernel_load_f64(
     out: *mut f64,
     out_len: usize,
 ) -> fosls_status {
-    integrate(
-        Integral::Load,
-        kernel,
-        equation,
-        (vertices, vertices_len),
-        None,
-        (out, out_len),
-    )
+    call(move |arguments| {
+        arguments.integrate(
+            Integral::Load,
+            kernel,
+            equation,
+            (vertices, vertices_len),
+            None,
+            (out, out_len),
+        )
+    })
 }
 
 /// The same in single precision.
@@ -194,14 +199,16 @@ pub unsafe extern "C" fn fosls_kernel_load_f32(
     out: *mut f32,
     out_len: usize,
 ) -> fosls_status {
-    integrate(
-        Integral::Load,
-        kernel,
-        equation,
-        (vertices, vertices_len),
-        None,
-        (out, out_len),
-    )
+    call(move |arguments| {
+        arguments.integrate(
+            Integral::Load,
+            kernel,
+            equation,
+            (vertices, vertices_len),
+            None,
+            (out, out_len),
+        )
+    })
 }
 
 /// A x, as [cell][unknown], without forming A.
@@ -216,14 +223,16 @@ pub unsafe extern "C" fn fosls_kernel_action_f64(
     out: *mut f64,
     out_len: usize,
 ) -> fosls_status {
-    integrate(
-        Integral::Action,
-        kernel,
-        equation,
-        (vertices, vertices_len),
-        Some((x, x_len)),
-        (out, out_len),
-    )
+    call(move |arguments| {
+        arguments.integrate(
+            Integral::Action,
+            kernel,
+            equation,
+            (vertices, vertices_len),
+            Some((x, x_len)),
+            (out, out_len),
+        )
+    })
 }
 
 /// The same in single precision.
@@ -238,14 +247,16 @@ pub unsafe extern "C" fn fosls_kernel_action_f32(
     out: *mut f32,
     out_len: usize,
 ) -> fosls_status {
-    integrate(
-        Integral::Action,
-        kernel,
-        equation,
-        (vertices, vertices_len),
-        Some((x, x_len)),
-        (out, out_len),
-    )
+    call(move |arguments| {
+        arguments.integrate(
+            Integral::Action,
+            kernel,
+            equation,
+            (vertices, vertices_len),
+            Some((x, x_len)),
+            (out, out_len),
+        )
+    })
 }
 
 /// A x − b, as [cell][unknown]. It is formed from the residuals, and keeps digits that A has lost.
@@ -260,14 +271,16 @@ pub unsafe extern "C" fn fosls_kernel_gradient_f64(
     out: *mut f64,
     out_len: usize,
 ) -> fosls_status {
-    integrate(
-        Integral::Gradient,
-        kernel,
-        equation,
-        (vertices, vertices_len),
-        Some((x, x_len)),
-        (out, out_len),
-    )
+    call(move |arguments| {
+        arguments.integrate(
+            Integral::Gradient,
+            kernel,
+            equation,
+            (vertices, vertices_len),
+            Some((x, x_len)),
+            (out, out_len),
+        )
+    })
 }
 
 /// The same in single precision.
@@ -282,14 +295,16 @@ pub unsafe extern "C" fn fosls_kernel_gradient_f32(
     out: *mut f32,
     out_len: usize,
 ) -> fosls_status {
-    integrate(
-        Integral::Gradient,
-        kernel,
-        equation,
-        (vertices, vertices_len),
-        Some((x, x_len)),
-        (out, out_len),
-    )
+    call(move |arguments| {
+        arguments.integrate(
+            Integral::Gradient,
+            kernel,
+            equation,
+            (vertices, vertices_len),
+            Some((x, x_len)),
+            (out, out_len),
+        )
+    })
 }
 
 /// The two parts of η_K², as [cell][2]: ‖σ + √ε ∇u‖², then ‖√ε div σ + β·∇u + c u − f‖².
@@ -304,14 +319,16 @@ pub unsafe extern "C" fn fosls_kernel_indicator_f64(
     out: *mut f64,
     out_len: usize,
 ) -> fosls_status {
-    integrate(
-        Integral::Indicator,
-        kernel,
-        equation,
-        (vertices, vertices_len),
-        Some((x, x_len)),
-        (out, out_len),
-    )
+    call(move |arguments| {
+        arguments.integrate(
+            Integral::Indicator,
+            kernel,
+            equation,
+            (vertices, vertices_len),
+            Some((x, x_len)),
+            (out, out_len),
+        )
+    })
 }
 
 /// The same in single precision.
@@ -326,12 +343,14 @@ pub unsafe extern "C" fn fosls_kernel_indicator_f32(
     out: *mut f32,
     out_len: usize,
 ) -> fosls_status {
-    integrate(
-        Integral::Indicator,
-        kernel,
-        equation,
-        (vertices, vertices_len),
-        Some((x, x_len)),
-        (out, out_len),
-    )
+    call(move |arguments| {
+        arguments.integrate(
+            Integral::Indicator,
+            kernel,
+            equation,
+            (vertices, vertices_len),
+            Some((x, x_len)),
+            (out, out_len),
+        )
+    })
 }

@@ -88,13 +88,12 @@ impl Arguments {
         field: &fosls_field<R>,
         name: &str,
     ) -> Outcome<Field<'a, R>> {
+        if field.kind == FOSLS_FIELD_ZERO {
+            // With values, most likely the kind was forgotten.
+            return require(field.len == 0, FOSLS_ERROR_WRONG_LENGTH, name).map(|()| Field::Zero);
+        }
         let values = self.input((field.values, field.len), name)?;
         Ok(match field.kind {
-            FOSLS_FIELD_ZERO => {
-                // Most likely the values were set and the kind forgotten.
-                require(values.is_empty(), FOSLS_ERROR_WRONG_LENGTH, name)?;
-                Field::Zero
-            }
             FOSLS_FIELD_CONSTANT => Field::Constant(values),
             FOSLS_FIELD_PER_CELL => Field::PerCell(values),
             FOSLS_FIELD_AT_VERTICES => Field::AtVertices(values),

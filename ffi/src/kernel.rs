@@ -97,27 +97,31 @@ unsafe fn new<R: Real>(
             true => fosls_options::default(),
             false => *arguments.sized(options, "options")?,
         };
-        let basis = match basis.is_null() {
-            true => Ok(Basis::builtin(element)),
-            false => Basis::from_tabulation(element, &arguments.tabulation(basis)?),
-        };
-        let mut has_memory = true;
-        let core = Kernel::new(
-            basis.as_ref().map_err(|&error| error)?,
-            options.to_core()?,
-            |len| {
-                let mut storage = Vec::new();
-                has_memory = storage.try_reserve_exact(len).is_ok();
-                storage.resize(if has_memory { len } else { 0 }, R::default());
-                storage
+        // A basis takes 35 KiB of stack, so it is borrowed where it is made.
+        *kernel = match basis.is_null() {
+            true => build(&Basis::builtin(element), options)?,
+            false => match Basis::from_tabulation(element, &arguments.tabulation(basis)?) {
+                Ok(ref basis) => build(basis, options)?,
+                Err(error) => return Err(error.into()),
             },
-        );
-        require(has_memory, FOSLS_ERROR_OUT_OF_MEMORY, "kernel")?;
-        *kernel = new_handle(fosls_kernel {
-            core: core?,
-            is_plain: options.path == FOSLS_PATH_PLAIN,
-        })?;
+        };
         Ok(())
+    })
+}
+
+#[inline(never)]
+fn build<R: Real>(basis: &Basis, options: fosls_options) -> Outcome<*mut fosls_kernel<R>> {
+    let mut has_memory = true;
+    let core = Kernel::new(basis, options.to_core()?, |len| {
+        let mut storage = Vec::new();
+        has_memory = storage.try_reserve_exact(len).is_ok();
+        storage.resize(if has_memory { len } else { 0 }, R::default());
+        storage
+    });
+    require(has_memory, FOSLS_ERROR_OUT_OF_MEMORY, "kernel")?;
+    new_handle(fosls_kernel {
+        core: core?,
+        is_plain: options.path == FOSLS_PATH_PLAIN,
     })
 }
 

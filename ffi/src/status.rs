@@ -114,9 +114,9 @@ thread_local! {
     static LAST_CELL: Cell<isize> = const { Cell::new(-1) };
 }
 
-/// A failure that is already on this thread's record. It fits a register, which keeps the path of a
-/// successful call short.
-pub(crate) struct Failure(fosls_status);
+/// The status of a failure that is already on this thread's record. It is as wide as a pointer, or
+/// else the pointers that share an [`Outcome`] with it would be moved in halves.
+pub(crate) struct Failure(isize);
 
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
@@ -141,7 +141,7 @@ impl Failure {
         let _ = (&mut buffer[..MESSAGE_CAPACITY - 1]).write_fmt(text);
         LAST_MESSAGE.set(buffer);
         LAST_CELL.set(cell.map_or(-1, usize::cast_signed));
-        Self(status)
+        Self(status as isize)
     }
 }
 
@@ -191,8 +191,8 @@ pub(crate) fn require(holds: bool, status: fosls_status, argument: &str) -> Outc
 pub(crate) fn guard(body: impl FnOnce() -> Outcome) -> fosls_status {
     match catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(())) => FOSLS_OK,
-        Ok(Err(failure)) => failure.0,
-        Err(_) => Failure::new(FOSLS_ERROR_INTERNAL, "libfosls").0,
+        Ok(Err(failure)) => failure.0 as fosls_status,
+        Err(_) => Failure::new(FOSLS_ERROR_INTERNAL, "libfosls").0 as fosls_status,
     }
 }
 
