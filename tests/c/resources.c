@@ -8,7 +8,11 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { THREADS = 16, CELLS = 11, STACK = 128 * 1024 };
+#ifndef THREADS
+#define THREADS 16
+#endif
+
+enum { CELLS = 11, STACK = 128 * 1024 };
 
 static __thread long allocations, failing_allocation = -1;
 
