@@ -1,5 +1,6 @@
 //! Internals of the `fosls` command, exposed for its tests and fuzzers. Not a stable interface.
 
+pub mod command;
 pub mod expression;
 pub mod gmsh;
 pub mod limits;

@@ -1,3 +1,27 @@
 //! The `fosls` command.
 
-fn main() {}
+use std::process::ExitCode;
+
+use clap::Parser;
+use fosls_cli::command::Solve;
+
+/// Adaptive least-squares finite elements for −ε Δu + β·∇u + c u = f
+#[derive(Parser)]
+#[command(name = "fosls", version)]
+enum Command {
+    /// Solve the problem in a TOML file
+    #[command(after_help = EXIT_STATUSES)]
+    Solve(Solve),
+}
+
+const EXIT_STATUSES: &str = "\
+Exit status:
+  0  solved or converged
+  1  the computation or a write failed
+  2  bad input
+  3  a limit or Ctrl-C came before the tolerance; the last good level is reported and written";
+
+fn main() -> ExitCode {
+    let Command::Solve(solve) = Command::parse();
+    ExitCode::from(solve.run())
+}

@@ -3,6 +3,7 @@
 mod directory;
 mod history;
 mod nodes;
+pub(crate) mod numbers;
 mod pictures;
 #[cfg(test)]
 mod tests;
@@ -16,8 +17,8 @@ pub use history::{LevelRecord, TrueErrors};
 /// Barycentric coordinates, in the order of [`SimplexMesh::cell`]. In 2D the fourth is zero.
 pub type Barycentric = [f64; 4];
 
-/// A function of a cell and a point in it.
-pub type Field<'a, T> = &'a (dyn Fn(usize, Barycentric) -> T + Sync);
+/// u_h and σ_h on one cell.
+pub type CellField<'a> = Box<dyn Fn(Barycentric) -> (f64, Point) + 'a>;
 
 /// Everything that is written about a run.
 pub struct Results<'a> {
@@ -25,12 +26,10 @@ pub struct Results<'a> {
     pub mesh: &'a dyn SimplexMesh,
     /// The polynomial degree k + 1 of u_h.
     pub u_degree: usize,
-    /// u_h.
-    pub u: Field<'a, f64>,
+    /// The solution on the cell with this number.
+    pub on_cell: &'a (dyn Fn(usize) -> CellField<'a> + Sync),
     /// The least and the greatest nodal value of u_h.
     pub u_range: [f64; 2],
-    /// σ_h.
-    pub sigma: Field<'a, Point>,
     /// η_K² for each cell.
     pub squared_indicators: &'a [f64],
     /// All levels, the last of which is the one above.

@@ -86,15 +86,13 @@ impl Nodes {
         for (block, numbers) in nodes.connectivity.chunks(BLOCK * upright.len()).enumerate() {
             let cells = block * BLOCK..mesh.num_cells().min((block + 1) * BLOCK);
             let sample_cell = |cell| {
+                let (field, corners) = ((results.on_cell)(cell), results.corners(cell));
                 let points = lattice_of(cell).map(barycentric);
-                points.map(move |point| (cell, point, (results.sigma)(cell, point)))
+                points.map(move |point| (position(&corners, point), field(point)))
             };
             let samples: Vec<_> = cells.into_par_iter().flat_map_iter(sample_cell).collect();
-            for (&node, (cell, point, sigma)) in numbers.iter().zip(samples) {
-                if visits[node] == 0 {
-                    nodes.positions[node] = position(&results.corners(cell), point);
-                    nodes.u[node] = (results.u)(cell, point);
-                }
+            for (&node, (position, (u, sigma))) in numbers.iter().zip(samples) {
+                (nodes.positions[node], nodes.u[node]) = (position, u);
                 visits[node] += 1;
                 for (mean, value) in nodes.sigma[node].iter_mut().zip(sigma) {
                     *mean += (value - *mean) / f64::from(visits[node]);

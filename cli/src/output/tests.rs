@@ -39,12 +39,15 @@ fn with_results<T>(
     (u, u_range): (impl Fn(Point) -> f64 + Sync, [f64; 2]),
     inspect: impl FnOnce(&Results) -> T,
 ) -> T {
+    let u = &u;
     inspect(&Results {
         mesh,
         u_degree,
-        u: &|cell, point| u(position(mesh, cell, point)),
+        on_cell: &|cell| {
+            let at = move |point| position(mesh, cell, point);
+            Box::new(move |point| (u(at(point)), at(point)))
+        },
         u_range,
-        sigma: &|cell, point| position(mesh, cell, point),
         squared_indicators: &vec![1.0; mesh.num_cells()],
         levels: &LEVELS,
     })

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::output::numbers::short;
+
 /// An interval, labelled as (value − offset) / unit.
 pub struct Axis {
     name: &'static str,
@@ -64,15 +66,5 @@ impl Axis {
             (false, true) => format!("{name} {sign} {offset}"),
             (false, false) => format!("({name} {sign} {offset}) / {unit:.0e}"),
         }
-    }
-}
-
-/// A number rounded to this many significant digits, without trailing zeros.
-pub fn short(value: f64, digits: usize) -> String {
-    let rounded = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) {
-        format!("{}", rounded + 0.0)
-    } else {
-        format!("{rounded:e}")
     }
 }

@@ -45,11 +45,3 @@ pub fn write_png(
     writer.write_image_data(&halved)?;
     Ok(writer.finish()?)
 }
-
-/// 1234567 as "1,234,567".
-pub fn grouped(count: usize) -> String {
-    match count {
-        ..1000 => count.to_string(),
-        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
-    }
-}

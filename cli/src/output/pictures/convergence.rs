@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use plotters::prelude::*;
 
-use super::axis::short;
-use super::canvas::{LABEL_FONT, grouped, write_png};
+use super::canvas::{LABEL_FONT, write_png};
+use crate::output::numbers::{grouped, short};
 use crate::output::{LevelRecord, Results};
 
 type Quantity = fn(&LevelRecord) -> Option<f64>;

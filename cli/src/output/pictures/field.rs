@@ -1,13 +1,15 @@
 //! The pictures of the mesh and of u_h.
 
+use std::cell::LazyCell;
 use std::io::{self, Write};
 
 use plotters::prelude::*;
 
-use super::axis::{Axis, short};
-use super::canvas::{Canvas, Drawn, LABEL_FONT, TITLE_FONT, grouped, write_png};
+use super::axis::Axis;
+use super::canvas::{Canvas, Drawn, LABEL_FONT, TITLE_FONT, write_png};
 use super::section::{Section, edges, for_each_pixel};
 use crate::output::Results;
+use crate::output::numbers::{grouped, short};
 
 // Sizes in pixels of the canvas.
 const LONG_SIDE: f64 = 1600.0;
@@ -53,8 +55,9 @@ pub fn write_solution(results: &Results, out: &mut dyn Write) -> io::Result<()> 
         let [width, height] = size.map(|pixels| pixels / 2);
         let mut samples = Vec::new();
         section.for_each_polygon(|cell, polygon| {
+            let field = LazyCell::new(|| (results.on_cell)(cell));
             for_each_pixel(polygon, [width, height], |[x, y], point| {
-                let colour = colour(values.fraction((results.u)(cell, point)));
+                let colour = colour(values.fraction(field(point).0));
                 samples.push((2 * x as i32, 2 * (height - 1 - y) as i32, colour));
             });
         });

@@ -2,7 +2,8 @@
 
 use std::array::from_fn;
 
-use super::axis::{Axis, short};
+use super::axis::Axis;
+use crate::output::numbers::short;
 use crate::output::{Barycentric, Results};
 
 const NAMES: [&str; 3] = ["x", "y", "z"];
@@ -23,8 +24,8 @@ impl Corner {
     }
 }
 
-pub struct Section<'a> {
-    results: &'a Results<'a>,
+pub struct Section<'a, 'b> {
+    results: &'a Results<'b>,
     /// The horizontal and the vertical axis.
     pub axes: [Axis; 2],
     /// The coordinates that are horizontal, vertical and normal to the picture.
@@ -38,9 +39,9 @@ fn bounds(values: impl Iterator<Item = f64>) -> [f64; 2] {
     values.fold(empty, |[low, high], x| [low.min(x), high.max(x)])
 }
 
-impl<'a> Section<'a> {
+impl<'a, 'b> Section<'a, 'b> {
     /// In 3D the slice halves the shortest side of the bounding box, and z if there is none.
-    pub fn new(results: &'a Results<'a>) -> Self {
+    pub fn new(results: &'a Results<'b>) -> Self {
         let mesh = results.mesh;
         let sides: [_; 3] =
             from_fn(|j| bounds((0..mesh.num_vertices()).map(|v| mesh.vertex(v)[j])));
