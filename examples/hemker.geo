@@ -1,0 +1,27 @@
+// A unit cylinder in a channel. Make hemker.msh with: gmsh -2 hemker.geo
+far = 1.5;
+near = 0.1;
+Point(1) = {-3, -3, 0, far};
+Point(2) = {9, -3, 0, far};
+Point(3) = {9, 3, 0, far};
+Point(4) = {-3, 3, 0, far};
+Point(5) = {0, 0, 0, near};
+Point(6) = {1, 0, 0, near};
+Point(7) = {0, 1, 0, near};
+Point(8) = {-1, 0, 0, near};
+Point(9) = {0, -1, 0, near};
+Line(1) = {1, 2};
+Line(2) = {2, 3};
+Line(3) = {3, 4};
+Line(4) = {4, 1};
+Circle(5) = {6, 5, 7};
+Circle(6) = {7, 5, 8};
+Circle(7) = {8, 5, 9};
+Circle(8) = {9, 5, 6};
+Curve Loop(1) = {1:4};
+Curve Loop(2) = {5:8};
+Plane Surface(1) = {1, 2};
+Physical Curve("inlet") = {4};
+Physical Curve("far") = {1:3};
+Physical Curve("cylinder") = {5:8};
+Physical Surface("fluid") = {1};
