@@ -18,7 +18,7 @@ using la::petsc::Matrix;
 namespace {
 
 constexpr double epsilon = 1e-3;
-constexpr int rounds = 21;
+constexpr int rounds = 9;
 
 std::shared_ptr<const Function> random_field(const std::shared_ptr<Mesh>& mesh, int components) {
   const auto shape = mesh::cell_type_to_basix_type(mesh->topology().cell_type());
@@ -98,10 +98,10 @@ int main(int argc, char** argv) {
   {
     const auto none = mesh::GhostMode::none;
     const auto square = space_on(
-        mesh::create_rectangle(MPI_COMM_SELF, {{{0, 0}, {1, 1}}}, {100, 100}, mesh::CellType::triangle, none),
+        mesh::create_rectangle(MPI_COMM_SELF, {{{0, 0}, {1, 1}}}, {128, 128}, mesh::CellType::triangle, none),
         functionspace_form_forms_constant_2, "v_2");
     for (const ufcx_form* form : {form_forms_constant_2, form_forms_variable_2}) compare(square, *form);
-    const auto cube = space_on(mesh::create_box(MPI_COMM_SELF, {{{0, 0, 0}, {1, 1, 1}}}, {10, 10, 10},
+    const auto cube = space_on(mesh::create_box(MPI_COMM_SELF, {{{0, 0, 0}, {1, 1, 1}}}, {12, 12, 12},
                                                 mesh::CellType::tetrahedron, none),
                                functionspace_form_forms_constant_3, "v_3");
     for (const ufcx_form* form : {form_forms_constant_3, form_forms_variable_3}) compare(cube, *form);
