@@ -33,6 +33,7 @@ inline void marking() {
              maximum = with(fosls_dolfinx::mark_maximum, 0.5);
   expect_marks("Doerfler", {9, 8, 7, 1, 1, 1}, {1, 1, 0, 0, 0, 0}, doerfler);
   expect_marks("Doerfler with ties", {4, 1, 9, 4, 4}, {1, 0, 1, 1, 1}, doerfler);
+  expect_marks("Doerfler with ties up to round-off", {4 - 1e-11, 3.99, 13, 4}, {1, 0, 1, 1}, doerfler);
   expect_marks("Doerfler with a frozen cell", {99, 8, 3, 1}, {0, 1, 0, 0}, doerfler, {0, 1, 1, 1});
   expect_marks("Doerfler of zeros", {0, 0}, {0, 0}, doerfler);
   expect_marks("maximum", {1, 16, 3, 4, 16}, {0, 1, 0, 1, 1}, maximum);

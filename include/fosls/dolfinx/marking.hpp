@@ -29,11 +29,15 @@ inline double global_maximum(MPI_Comm comm, fosls::In<double> indicators, fosls:
   return all[0];
 }
 
+/// Mirror images in a symmetric problem tie only up to the solver's round-off, which depends on the
+/// partition. So cells this close below the threshold count as reaching it.
+inline constexpr double tie = 1e-6;
+
 inline std::vector<std::int32_t> cells_from(fosls::In<double> indicators, fosls::Mask mask,
                                             double threshold) {
   std::vector<std::uint8_t> marks(indicators.size());
   std::vector<std::int32_t> cells;
-  cells.reserve(fosls::mark_from(indicators, mask, threshold, marks));
+  cells.reserve(fosls::mark_from(indicators, mask, threshold * (1 - tie), marks));
   for (std::size_t cell = 0; cell < marks.size(); ++cell) {
     if (marks[cell]) cells.push_back(static_cast<std::int32_t>(cell));
   }
