@@ -80,6 +80,9 @@ pub enum Error {
     /// The Cholesky factorisation broke down.
     #[error("round-off has made the matrix indefinite")]
     Factorization,
+    /// A layer is so thin that its cells would be lost in round-off, or be too many if made short enough.
+    #[error("a boundary layer is too thin for double precision")]
+    LayerTooThin,
     /// The factor does not fit into memory.
     #[error("out of memory for the Cholesky factor")]
     OutOfMemory,

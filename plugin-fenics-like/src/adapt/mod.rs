@@ -118,7 +118,7 @@ impl AdaptiveSolver {
     ) -> Result<Outcome<M>, Error> {
         self.check_settings()?;
         let (started, mesh) = (Instant::now(), Arc::new(mesh));
-        let space = self.space(&mesh)?;
+        let space = FunctionSpace::new(mesh.clone(), self.degree)?.within(self.max_dofs)?;
         let floor = Floor::new(problem.epsilon, problem.natural_scales(&space)?)?;
         let problem = problem
             .clone()
@@ -139,7 +139,7 @@ impl AdaptiveSolver {
                 Ok(Some(next)) => current = next,
                 Ok(None) | Err(Error::Mesh(MeshError::CellTooSmall { .. })) => break Ending::Floor,
                 Err(Error::TooManyDofs { .. }) => break Ending::MaxDofs,
-                Err(Error::Factorization) => break Ending::RoundOff,
+                Err(Error::Factorization | Error::LayerTooThin) => break Ending::RoundOff,
                 Err(error) => break Ending::Failed(error),
             }
         };
@@ -185,17 +185,6 @@ impl AdaptiveSolver {
             DoerflerSearch::new(fraction)?;
         }
         Ok(())
-    }
-
-    fn space<M: SimplexMesh + 'static>(&self, mesh: &Arc<M>) -> Result<FunctionSpace, Error> {
-        let space = FunctionSpace::new(mesh.clone(), self.degree)?;
-        match space.num_dofs() {
-            dofs if dofs > self.max_dofs => Err(Error::TooManyDofs {
-                dofs,
-                limit: self.max_dofs,
-            }),
-            _ => Ok(space),
-        }
     }
 
     /// SOLVE and ESTIMATE.
@@ -279,9 +268,10 @@ impl AdaptiveSolver {
             solution,
             problem,
             solver: &*self.solver,
+            max_dofs: self.max_dofs,
         };
         let mesh = Arc::new(refinement.refine(&current.mesh, &step)?);
-        let space = self.space(&mesh)?;
+        let space = FunctionSpace::new(mesh.clone(), self.degree)?.within(self.max_dofs)?;
         self.solve_level(problem, mesh, &space, floor, started)
             .map(Some)
     }

@@ -166,6 +166,14 @@ impl FunctionSpace {
         self.dofs(cell..cell + 1)
     }
 
+    /// The space, unless it has more unknowns than the limit.
+    pub(crate) fn within(self, limit: usize) -> Result<Self, Error> {
+        match self.num_dofs() {
+            dofs if dofs > limit => Err(Error::TooManyDofs { dofs, limit }),
+            _ => Ok(self),
+        }
+    }
+
     pub(crate) fn dofs(&self, cells: Range<usize>) -> &[u32] {
         let n = self.element().dofs();
         &self.0.dofs[cells.start * n..cells.end * n]

@@ -15,6 +15,8 @@ pub struct Step<'a> {
     pub problem: &'a Problem,
     /// The run's linear solver, for trial solves.
     pub solver: &'a dyn LinearSolver,
+    /// The most unknowns of any system that may be solved.
+    pub max_dofs: usize,
 }
 
 /// A way to get from one mesh to the next. The meshes need not be nested.
