@@ -125,11 +125,20 @@ impl<T: Scalar> Simplex<T> {
         self.longest_edge_without(usize::MAX)
     }
 
-    /// The point with these barycentric coordinates.
+    /// The point with these barycentric coordinates. It is measured from a vertex of its own edge or
+    /// facet, so a coordinate that is constant there comes out exactly.
     #[inline]
     pub fn point(&self, barycentric: &[f64; 4]) -> [T; 3] {
-        let reference = [1, 2, 3].map(|a| number(barycentric[a]));
-        [0, 1, 2].map(|i| self.vertices[0][i] + dot(&self.jacobian[i], &reference))
+        let anchor = self.vertices[barycentric
+            .iter()
+            .position(|&share| share != 0.0)
+            .unwrap_or(0)];
+        let offset = |i: usize| {
+            (0..=self.dim).fold(T::zero(), |sum, v| {
+                sum + (self.vertices[v][i] - anchor[i]) * number(barycentric[v])
+            })
+        };
+        [0, 1, 2].map(|i| anchor[i] + offset(i))
     }
 
     /// The barycentric coordinates of a point, which may lie outside.

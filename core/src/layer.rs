@@ -8,7 +8,10 @@ use crate::scalar::{
 /// The layer that may form on a Dirichlet facet, and cuts parallel to the facet that resolve it.
 ///
 /// The cuts lie at the distances `first · ratio^j` for j < `count`. Leave out those that do not
-/// fit into the cell.
+/// fit into the cell, and keep cells under [`MAX_ASPECT`](Self::MAX_ASPECT).
+///
+/// Across a stretched triangle RT_k loses one order, since its highest terms grow along the cell as
+/// well. So stretching does not help k = 0 and is slow for k = 1: prefer k ≥ 2.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Layer {
@@ -18,11 +21,14 @@ pub struct Layer {
     pub first: f64,
     /// The ratio of successive distances.
     pub ratio: f64,
-    /// The number of cuts. Zero if the layer is not thin beside the length of the wall.
+    /// The number of cuts. Zero if the layer is not thin beside the length of the wall, and for k = 0.
     pub count: usize,
 }
 
 impl Layer {
+    /// The most that a cell should be stretched. The entries of its matrix span the square of this.
+    pub const MAX_ASPECT: f64 = 1e7;
+
     /// From ε, β and c at the facet, its outward normal, the length of the wall along the flow
     /// (the length scale will do), and the element's degree k.
     ///
@@ -59,12 +65,11 @@ impl Layer {
         ))?;
         let width = (2.0 * epsilon / (outflow + root)).min(length);
 
-        let (first, ratio) = [
-            (0.25, core::f64::consts::SQRT_2),
-            (0.5, 2.0),
-            (1.0, 2.0),
-            (1.0, 2.0),
-        ][degree];
+        let (first, ratio) = if degree < 3 {
+            (0.7, core::f64::consts::SQRT_2)
+        } else {
+            (1.0, 2.0)
+        };
         // The tail e^(−d/w) left for the coarse cell enters η divided by √(w / length).
         let reach = representable(8.0 + 0.5 * libm::log(length / width))?;
         let cuts = libm::ceil(libm::log(reach / first) / libm::log(ratio)) as usize + 1;
@@ -72,7 +77,11 @@ impl Layer {
             width,
             first: first * width,
             ratio,
-            count: if width < length / 32.0 { cuts } else { 0 },
+            count: if degree > 0 && width < length / 32.0 {
+                cuts
+            } else {
+                0
+            },
         })
     }
 }

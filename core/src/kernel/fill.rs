@@ -94,6 +94,27 @@ fn modal_tables(functions: &[Function], layout: &Layout, set: &mut impl FnMut(us
         }
     }
     let (sigma, u) = modal[..functions.len()].split_at(layout.element.sigma_dofs());
+    let (one, height) = (
+        mass.whiten(&[root; MAX_U]),
+        sigma.len() + (dim + 1) * (u.len() + 1),
+    );
+    let of_u = u
+        .iter()
+        .flat_map(|function| function[..dim].iter().chain([&function[SCALAR]]));
+    for (row, modes) in sigma
+        .iter()
+        .map(|function| &function[SCALAR])
+        .chain(of_u)
+        .chain([&one])
+        .enumerate()
+    {
+        for mode in 0..u.len() {
+            set(
+                layout.along_modes.start + (mode / ROW * height + row) * ROW + mode % ROW,
+                modes[mode],
+            );
+        }
+    }
     for (block, rows, columns) in [
         (Block::SigmaSigma, sigma, sigma),
         (Block::SigmaU, sigma, u),

@@ -62,6 +62,7 @@ pub(crate) struct Layout {
     pub(super) nodal: Range<usize>,
     pub(super) modal: Range<usize>,
     pub(super) along_points: [Range<usize>; 2],
+    pub(super) along_modes: Range<usize>,
     pub(super) along_functions: Range<usize>,
     pub(super) tensors: [Range<usize>; 4],
 }
@@ -89,6 +90,7 @@ impl Layout {
         let modal = reserve(padded(u) * dim * (sigma + u));
         let along_points =
             [0, 1].map(|rule| reserve(padded(rules[rule].count) * (sigma + (dim + 1) * (u + 1))));
+        let along_modes = reserve(padded(u) * (sigma + (dim + 1) * (u + 1)));
         let along_functions = reserve(rules[0].count * (padded(sigma) + (dim + 1) * padded(u)));
         let blocks = [
             (Block::SigmaSigma, sigma, sigma),
@@ -111,6 +113,7 @@ impl Layout {
             nodal,
             modal,
             along_points,
+            along_modes,
             along_functions,
             tensors,
         }
@@ -223,6 +226,13 @@ impl<'k, R: Real> Tables<'k, R> {
     #[inline(always)]
     pub fn along_points(&self, points: Points) -> &'k [Row<R>] {
         self.part(&self.layout.along_points[points as usize])
+    }
+
+    /// The same with the orthonormal modes in place of points, which serves for constant data. The
+    /// function 1 takes the place of the weight.
+    #[inline(always)]
+    pub fn along_modes(&self) -> &'k [Row<R>] {
+        self.part(&self.layout.along_modes)
     }
 
     /// At the operator points: div σ̂ as `[row of functions][point]`, then ∂_a u and u as

@@ -1,9 +1,9 @@
 //! Checks a call, then takes its cells through a kernel in groups.
 
-use super::group::Group;
+use super::group::{Group, MAX_PACKS};
 use super::map::{Jacobian, Magnitudes, Map, Roots};
 use super::pack::{Pack, Portable};
-use super::shape::Shape;
+use super::shape::{ANY, Shape};
 use crate::equation::{Equation, Extents, Field};
 use crate::error::{Error, ErrorKind, output, require};
 use crate::geometry::Simplex;
@@ -38,6 +38,8 @@ impl<'a, R: Real> Call<'a, R> {
 
 /// A tuned kernel.
 pub(super) trait Operation {
+    const IS_MATRIX: bool = false;
+
     /// The lengths of x and of the output for one cell.
     fn lengths(shape: Shape) -> [usize; 2];
 
@@ -57,63 +59,113 @@ pub(super) trait Operation {
     );
 }
 
-/// The routine of an operation in dimension `D`, for degree `K` or [any](super::shape::ANY).
+/// The routine of an operation in dimension `D`, for degree `K` or [`ANY`].
 pub(super) fn run<P: Pack, O: Operation, const D: usize, const K: usize>(
     call: &Call<'_, P::Real>,
     out: &mut [P::Real],
 ) -> Result<(), Error> {
+    // Outside `enable`, since libm's square root is SSE code, which is slow beside wide registers.
+    let roots = Roots::new(call.equation, D);
+    if const { K == 0 && O::IS_MATRIX }
+        && call.vertices.len() == (D + 1) * D
+        && let (Field::Constant(beta), Field::Zero | Field::Constant([_])) =
+            (call.equation.beta, call.equation.c)
+    {
+        // The same code, with the layouts spelt out so that the compiler drops their handling. That
+        // is a third of the time of a lone matrix of the lowest degree.
+        return P::enable(
+            #[inline(always)]
+            || {
+                let c = [call
+                    .equation
+                    .c
+                    .values()
+                    .first()
+                    .copied()
+                    .unwrap_or_default()];
+                let equation = Equation {
+                    beta: Field::Constant(beta),
+                    c: Field::Constant(&c),
+                    ..*call.equation
+                };
+                let vertices = &call.vertices[..(D + 1) * D];
+                let call = Call {
+                    rule: Points::Operator,
+                    equation: &equation,
+                    vertices,
+                    x: &[],
+                    ..*call
+                };
+                check_and_run::<P, O, D, K>(&call, roots, out)
+            },
+        );
+    }
     P::enable(
         #[inline(always)]
-        || {
-            let shape = Shape::new::<P::Real, D, K>(call);
-            let [inputs, outputs] = O::lengths(shape);
-            let cells = call.vertices.len() / ((D + 1) * D);
-            require(
-                call.vertices.len() == cells * (D + 1) * D,
-                ErrorKind::WrongLength,
-                "vertices",
-            )?;
-            let extents = Extents {
-                dim: D,
-                cells,
-                points: call.points(),
-            };
-            call.equation
-                .validate_shape(extents, call.rule == Points::Source)?;
-            require(
-                call.x.len() == cells.saturating_mul(inputs),
-                ErrorKind::WrongLength,
-                "x",
-            )?;
-            let out = output(out, cells.saturating_mul(outputs))?;
-            let roots = Roots::new(call.equation, D);
-
-            let mut done = 0;
-            if cells > 1 {
-                check_batch::<P, D>(call, cells, roots)?;
-                if O::suits_groups(call) {
-                    done = cells - cells % P::LANES;
-                    run_groups::<P, O, D, K>(call, cells / P::LANES, roots, out);
-                }
-            }
-            for cell in done..cells {
-                let group = Group::<P, false>::new(cell);
-                let jacobian = Jacobian::<P, D>::new(group, call.vertices);
-                // A lone cell is checked here, where its Jacobian is at hand.
-                if cells == 1 && !jacobian.is_safe(roots, magnitudes::<P>(call)) {
-                    find_fault::<P::Real, D>(call, cells)?;
-                }
-                O::apply::<P, false, D>(
-                    call,
-                    shape,
-                    group,
-                    &jacobian.map(roots),
-                    &mut out[cell * outputs..][..outputs],
-                );
-            }
-            Ok(())
-        },
+        || check_and_run::<P, O, D, K>(call, roots, out),
     )
+}
+
+#[inline(always)]
+fn check_and_run<P: Pack, O: Operation, const D: usize, const K: usize>(
+    call: &Call<'_, P::Real>,
+    roots: Roots<P::Real>,
+    out: &mut [P::Real],
+) -> Result<(), Error> {
+    let shape = Shape::new::<P::Real, D, K>(call);
+    let [inputs, outputs] = O::lengths(shape);
+    let cells = call.vertices.len() / ((D + 1) * D);
+    require(
+        call.vertices.len() == cells * (D + 1) * D,
+        ErrorKind::WrongLength,
+        "vertices",
+    )?;
+    let extents = Extents {
+        dim: D,
+        cells,
+        points: call.points(),
+    };
+    call.equation
+        .validate_shape(extents, call.rule == Points::Source)?;
+    require(
+        call.x.len() == cells.saturating_mul(inputs),
+        ErrorKind::WrongLength,
+        "x",
+    )?;
+    let out = output(out, cells.saturating_mul(outputs))?;
+
+    let mut done = 0;
+    if cells > 1 {
+        check_batch::<P, D>(call, cells, roots)?;
+        if O::suits_groups(call) {
+            done = cells - cells % P::LANES;
+            run_groups::<P, O, D, K>(call, cells / P::LANES, roots, out);
+        }
+    }
+    for cell in done..cells {
+        let group = Group::<P, false>::new(cell);
+        let jacobian = Jacobian::<P, D>::new(group, call.vertices);
+        // A lone cell is checked here, where its Jacobian is at hand.
+        if cells == 1 && !jacobian.is_safe(roots, magnitudes::<P>(call)) {
+            // A copy, so that the call itself can stay in registers.
+            let equation = *call.equation;
+            find_fault::<P::Real, D>(
+                &Call {
+                    equation: &equation,
+                    ..*call
+                },
+                cells,
+            )?;
+        }
+        O::apply::<P, false, D>(
+            call,
+            shape,
+            group,
+            &jacobian.map(roots),
+            &mut out[cell * outputs..][..outputs],
+        );
+    }
+    Ok(())
 }
 
 fn run_groups<P: Pack, O: Operation, const D: usize, const K: usize>(
@@ -128,7 +180,11 @@ fn run_groups<P: Pack, O: Operation, const D: usize, const K: usize>(
             let shape = Shape::new::<P::Real, D, K>(call);
             let outputs = P::LANES * O::lengths(shape)[1];
             for index in 0..groups {
-                let group = Group::<P, true>::new(index * P::LANES);
+                let mut group = Group::<P, true>::new(index * P::LANES);
+                // Loops that are not unrolled need more work in each pass, where there are registers for it.
+                if K == ANY && P::LANES > 4 {
+                    group.packs = MAX_PACKS;
+                }
                 let map = Jacobian::<P, D>::new(group, call.vertices).map(roots);
                 O::apply::<P, true, D>(
                     call,

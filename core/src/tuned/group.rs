@@ -4,27 +4,39 @@ use super::pack::Pack;
 use crate::kernel::{ROW, Row};
 use core::marker::PhantomData;
 
+pub(super) const MAX_PACKS: usize = 4;
+
+/// Up to four fields at the packs of one step.
+pub(super) type Fields<P> = [[P; 4]; MAX_PACKS];
+
 /// The cells that a kernel works on at once.
 ///
-/// `ACROSS` puts one cell in each lane and takes the points one by one. Otherwise there is a single
+/// `ACROSS` puts one cell in each lane and takes a few points at a time. Otherwise there is a single
 /// cell, its data are the same in all lanes, and the lanes hold successive points.
 #[derive(Clone, Copy)]
 pub(super) struct Group<P, const ACROSS: bool> {
     pub first: usize,
+    /// The packs of points or modes that are worked on together, to hide latency and share loads.
+    pub packs: usize,
     pack: PhantomData<P>,
 }
 
 impl<P: Pack, const ACROSS: bool> Group<P, ACROSS> {
     pub const CELLS: usize = if ACROSS { P::LANES } else { 1 };
-    /// The points or modes that one pack covers.
-    pub const STEP: usize = if ACROSS { 1 } else { P::LANES };
 
     #[inline(always)]
     pub fn new(first: usize) -> Self {
         Self {
             first,
+            packs: if ACROSS { 2 } else { 1 },
             pack: PhantomData,
         }
+    }
+
+    /// The points or modes that one step covers.
+    #[inline(always)]
+    pub fn step(&self) -> usize {
+        if ACROSS { self.packs } else { P::LANES }
     }
 
     /// The group's part of an array with `stride` values per cell.
@@ -59,23 +71,26 @@ impl<P: Pack, const ACROSS: bool> Group<P, ACROSS> {
         }
     }
 
-    /// A table's entry at the step that starts at point or mode `at`.
+    /// A table's entry at one pack of the step that starts at point or mode `at`.
     #[inline(always)]
-    pub fn entry(row: &Row<P::Real>, at: usize) -> P {
+    pub fn entry(&self, row: &Row<P::Real>, at: usize, pack: usize) -> P {
         if ACROSS {
-            P::splat(row[at % ROW])
+            P::splat(row[at % ROW / self.packs * self.packs + pack])
         } else {
             P::from_row(row, at)
         }
     }
 
-    /// Σ_i x_i · rows[i][field] for each of up to four fields.
+    /// Σ_i x_i · rows[i][field]
     #[inline(always)]
-    pub fn combine(rows: &[Row<P::Real>], fields: usize, at: usize, x: &[P]) -> [P; 4] {
-        let mut sums = [P::zero(); 4];
+    pub fn combine(&self, rows: &[Row<P::Real>], fields: usize, at: usize, x: &[P]) -> Fields<P> {
+        let mut sums = [[P::zero(); 4]; MAX_PACKS];
         for (rows, &x) in rows[..x.len() * fields].chunks_exact(fields).zip(x) {
-            for field in 0..fields {
-                sums[field] = Self::entry(&rows[field], at).mul_add(x, sums[field]);
+            for index in 0..self.packs * fields {
+                let (pack, field) = (index / fields, index % fields);
+                sums[pack][field] = self
+                    .entry(&rows[field], at, pack)
+                    .mul_add(x, sums[pack][field]);
             }
         }
         sums
@@ -83,25 +98,36 @@ impl<P: Pack, const ACROSS: bool> Group<P, ACROSS> {
 
     /// y_i += Σ_field values[field] · rows[i][field]
     #[inline(always)]
-    pub fn spread(rows: &[Row<P::Real>], at: usize, values: &[P], y: &mut [P]) {
-        for (rows, y) in rows[..y.len() * values.len()]
-            .chunks_exact(values.len())
-            .zip(y)
-        {
-            for field in 0..values.len() {
-                *y = Self::entry(&rows[field], at).mul_add(values[field], *y);
+    pub fn spread(
+        &self,
+        rows: &[Row<P::Real>],
+        fields: usize,
+        at: usize,
+        values: &Fields<P>,
+        y: &mut [P],
+    ) {
+        for (rows, y) in rows[..y.len() * fields].chunks_exact(fields).zip(y) {
+            for index in 0..self.packs * fields {
+                let (pack, field) = (index / fields, index % fields);
+                *y = self
+                    .entry(&rows[field], at, pack)
+                    .mul_add(values[pack][field], *y);
             }
         }
     }
 }
 
-/// `out[i]` gets `values[lane * stride + i]` in each lane.
+/// `out[i]` gets `values[lane * stride + i]` in each lane, or zero past the end.
 #[inline(always)]
 pub(super) fn transpose_in<P: Pack>(values: &[P::Real], stride: usize, out: &mut [P]) {
     for (block, out) in out.chunks_mut(P::LANES).enumerate() {
         let mut square = [P::zero(); ROW];
         for lane in 0..P::LANES {
-            square[lane] = P::load(&values[lane * stride + block * P::LANES..]);
+            square[lane] = P::load(
+                values
+                    .get(lane * stride + block * P::LANES..)
+                    .unwrap_or_default(),
+            );
         }
         P::transpose(&mut square);
         for i in 0..P::LANES {

@@ -93,6 +93,27 @@ impl<'a, R: Real> Part<'a, R> {
         }
     }
 
+    /// The entries from the diagonal down and their mirror images, with one cell in each lane.
+    #[inline(always)]
+    fn across<P: Pack<Real = R>>(&self, weights: &[P; TERMS], entries: &mut [P]) {
+        for row in 0..self.rows {
+            for column in 0..self.columns {
+                let (i, j) = (
+                    self.first / self.stride + row,
+                    self.first % self.stride + column,
+                );
+                if j <= i {
+                    let tensors = &self.tensors[row * self.terms..][..self.terms];
+                    let mut sum = weights[0] * P::splat(tensors[0][column]);
+                    for term in 1..self.terms {
+                        sum = weights[term].mul_add(P::splat(tensors[term][column]), sum);
+                    }
+                    (entries[i * self.stride + j], entries[j * self.stride + i]) = (sum, sum);
+                }
+            }
+        }
+    }
+
     /// The first tensors, plus `scale` Σ_q left_q right_qᵀ. A factor is `[row of functions][point]`.
     #[inline(always)]
     fn updated<P: Pack<Real = R>>(
@@ -148,6 +169,14 @@ fn constant<P: Pack, const ACROSS: bool, const D: usize>(
     let beta = Sampler::<P, ACROSS, D, D>::uniform(group, &call.equation.beta);
     let [c] = Sampler::<P, ACROSS, D, 1>::uniform(group, &call.equation.c);
     let mut weights = weights::<P, D>(map, map.transport(&beta, c));
+    if ACROSS && shape.is_tiny {
+        let mut entries = Scratch::<P, { ROW * ROW }>::new();
+        let entries = entries.filled(shape.dofs * shape.dofs, P::zero());
+        Part::new(call, D, shape, Block::SigmaSigma).across(&weights[0], entries);
+        Part::new(call, D, shape, Block::USigma).across(&weights[1], entries);
+        Part::new(call, D, shape, Block::UU).across(&weights[2], entries);
+        return Group::<P, ACROSS>::write(entries, out);
+    }
     let mut lanes = [[P::Real::default(); ROW]; 3 * TERMS];
     if ACROSS {
         for term in 0..3 * TERMS {
@@ -190,7 +219,7 @@ fn variable<P: Pack, const D: usize>(
     for step in 0..points.div_ceil(P::LANES) {
         let q = step * P::LANES;
         let axes = &along_points[(q / ROW + 1) * height - D..][..D];
-        let values = map.transport(&beta.at(axes, q), c.at(axes, q)[0]);
+        let values = map.transport(&beta.at(axes, q)[0], c.at(axes, q)[0][0]);
         for a in 0..D + 1 {
             values[a].store(&mut transport[q / ROW][a][q % ROW..]);
         }
@@ -248,6 +277,8 @@ fn variable<P: Pack, const D: usize>(
 pub(super) struct Matrix;
 
 impl Operation for Matrix {
+    const IS_MATRIX: bool = true;
+
     #[inline(always)]
     fn lengths(shape: Shape) -> [usize; 2] {
         [0, shape.dofs * shape.dofs]

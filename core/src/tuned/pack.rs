@@ -40,18 +40,6 @@ pub(super) trait Pack: Ring + Div<Output = Self> {
     fn from_row(row: &Row<Self::Real>, at: usize) -> Self {
         Self::load(&row[at % ROW / Self::LANES * Self::LANES..][..Self::LANES])
     }
-
-    /// Every `stride`th value.
-    #[inline(always)]
-    fn gather(values: &[Self::Real], stride: usize) -> Self {
-        let values = &values[..=(Self::LANES - 1).saturating_mul(stride)];
-        let mut lanes = [Self::Real::default(); ROW];
-        for lane in 0..Self::LANES {
-            // SAFETY: the slice was just cut to end at the last lane's index.
-            lanes[lane] = unsafe { *values.get_unchecked(lane * stride) };
-        }
-        Self::load(&lanes)
-    }
 }
 
 /// Two lanes in plain Rust, which the compiler maps to SSE2, NEON or scalar code.

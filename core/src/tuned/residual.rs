@@ -1,10 +1,11 @@
 //! The kernels that go through the residuals: load vector, action and indicator.
 //!
 //! The flux residual is a polynomial of degree k + 1, so it is taken mode by mode in an orthonormal
-//! basis, which needs about half as many terms as the quadrature that the balance residual uses.
+//! basis, which needs about half as many terms as quadrature. So is the balance residual where
+//! the data are constant.
 
 use super::driver::{Call, Operation};
-use super::group::Group;
+use super::group::{Group, MAX_PACKS};
 use super::map::Map;
 use super::pack::Pack;
 use super::sampler::Sampler;
@@ -43,7 +44,7 @@ impl<const HAS_X: bool, const TESTED: bool> Operation for Residual<HAS_X, TESTED
         let mut squares = [P::zero(); 2];
         if HAS_X {
             group.read(call.x, x);
-            squares[0] = Self::flux::<P, ACROSS, D>(call, shape, map, x, y);
+            squares[0] = Self::flux::<P, ACROSS, D>(call, shape, group, map, x, y);
         }
         squares[1] = Self::balance::<P, ACROSS, D>(call, shape, group, map, x, y);
         Group::<P, ACROSS>::write(if TESTED { y } else { &squares }, out);
@@ -55,6 +56,7 @@ impl<const HAS_X: bool, const TESTED: bool> Residual<HAS_X, TESTED> {
     fn flux<P: Pack, const ACROSS: bool, const D: usize>(
         call: &Call<'_, P::Real>,
         shape: Shape,
+        group: Group<P, ACROSS>,
         map: &Map<P>,
         x: &[P],
         y: &mut [P],
@@ -62,21 +64,24 @@ impl<const HAS_X: bool, const TESTED: bool> Residual<HAS_X, TESTED> {
         let height = D * shape.dofs;
         let table = &call.tables.modal()[..shape.u.div_ceil(ROW) * height];
         let mut square = P::zero();
-        for step in 0..shape.u.div_ceil(Group::<P, ACROSS>::STEP) {
-            let mode = step * Group::<P, ACROSS>::STEP;
+        for step in 0..shape.u.div_ceil(group.step()) {
+            let mode = step * group.step();
             let (sigma_rows, u_rows) =
                 table[mode / ROW * height..][..height].split_at(D * shape.sigma);
-            let mut sigma = Group::<P, ACROSS>::combine(sigma_rows, D, mode, &x[..shape.sigma]);
-            let mut slope = Group::<P, ACROSS>::combine(u_rows, D, mode, &x[shape.sigma..]);
-            let mut residual = [P::zero(); D];
-            for a in 0..D {
+            let mut sigma = group.combine(sigma_rows, D, mode, &x[..shape.sigma]);
+            let mut slope = group.combine(u_rows, D, mode, &x[shape.sigma..]);
+            for pack in 0..group.packs {
+                let (sigma, slope, mut residual) =
+                    (&mut sigma[pack], &mut slope[pack], [P::zero(); D]);
                 for i in 0..D {
-                    residual[i] = map.sigma[i][a]
-                        .mul_add(sigma[a], map.gradient[a][i].mul_add(slope[a], residual[i]));
+                    residual[i] = map.sigma[i][0].mul_add(sigma[0], map.gradient[0][i] * slope[0]);
+                    for a in 1..D {
+                        residual[i] = map.sigma[i][a]
+                            .mul_add(sigma[a], map.gradient[a][i].mul_add(slope[a], residual[i]));
+                    }
+                    square = residual[i].mul_add(residual[i], square);
                 }
-            }
-            if TESTED {
-                for a in 0..D {
+                for a in 0..if TESTED { D } else { 0 } {
                     (sigma[a], slope[a]) = (
                         map.sigma[0][a] * residual[0],
                         map.gradient[a][0] * residual[0],
@@ -86,12 +91,10 @@ impl<const HAS_X: bool, const TESTED: bool> Residual<HAS_X, TESTED> {
                         slope[a] = map.gradient[a][i].mul_add(residual[i], slope[a]);
                     }
                 }
-                Group::<P, ACROSS>::spread(sigma_rows, mode, &sigma[..D], &mut y[..shape.sigma]);
-                Group::<P, ACROSS>::spread(u_rows, mode, &slope[..D], &mut y[shape.sigma..]);
-            } else {
-                for i in 0..D {
-                    square = residual[i].mul_add(residual[i], square);
-                }
+            }
+            if TESTED {
+                group.spread(sigma_rows, D, mode, &sigma, &mut y[..shape.sigma]);
+                group.spread(u_rows, D, mode, &slope, &mut y[shape.sigma..]);
             }
         }
         square
@@ -106,42 +109,52 @@ impl<const HAS_X: bool, const TESTED: bool> Residual<HAS_X, TESTED> {
         x: &[P],
         y: &mut [P],
     ) -> P {
-        let (points, table) = (call.points(), call.tables.along_points(call.rule));
+        let varies =
+            call.equation.beta.varies_within_cells() || call.equation.c.varies_within_cells();
+        let (points, table) = match varies || call.f().varies_within_cells() {
+            true => (call.points(), call.tables.along_points(call.rule)),
+            false => (shape.u, call.tables.along_modes()),
+        };
         let beta = Sampler::<P, ACROSS, D, D>::new(group, &call.equation.beta, points);
         let c = Sampler::<P, ACROSS, D, 1>::new(group, &call.equation.c, points);
         let f = Sampler::<P, ACROSS, D, 1>::new(group, &call.f(), points);
         let height = shape.sigma + (D + 1) * (shape.u + 1);
+        let mut transport = [map.transport(&beta.origin, c.origin[0]); MAX_PACKS];
         let mut square = P::zero();
-        for step in 0..points.div_ceil(Group::<P, ACROSS>::STEP) {
-            let q = step * Group::<P, ACROSS>::STEP;
+        for step in 0..points.div_ceil(group.step()) {
+            let q = step * group.step();
             let (div_rows, rest) = table[q / ROW * height..][..height].split_at(shape.sigma);
             let (u_rows, rest) = rest.split_at((D + 1) * shape.u);
-            let (root, axes) = (Group::<P, ACROSS>::entry(&rest[0], q), &rest[1..=D]);
-            let transport = map.transport(&beta.at(axes, q), c.at(axes, q)[0]);
-            let mut residual = map.volume * f.at(axes, q)[0] * root;
-            if HAS_X {
-                let [div, ..] = Group::<P, ACROSS>::combine(div_rows, 1, q, &x[..shape.sigma]);
-                let u = Group::<P, ACROSS>::combine(u_rows, D + 1, q, &x[shape.sigma..]);
-                residual = -residual;
-                for a in 0..D + 1 {
-                    residual = transport[a].mul_add(u[a], residual);
+            let axes = &rest[1..=D];
+            if varies {
+                let (beta, c) = (beta.at(axes, q), c.at(axes, q));
+                for pack in 0..group.packs {
+                    transport[pack] = map.transport(&beta[pack], c[pack][0]);
                 }
-                residual = map.divergence.mul_add(div, residual);
+            }
+            let (mut div, mut u) = ([[P::zero(); 4]; MAX_PACKS], [[P::zero(); 4]; MAX_PACKS]);
+            if HAS_X {
+                div = group.combine(div_rows, 1, q, &x[..shape.sigma]);
+                u = group.combine(u_rows, D + 1, q, &x[shape.sigma..]);
+            }
+            let f = f.at(axes, q);
+            for pack in 0..group.packs {
+                let mut residual = map.volume * f[pack][0] * group.entry(&rest[0], q, pack);
+                if HAS_X {
+                    residual = map.divergence.mul_add(div[pack][0], -residual);
+                    for a in 0..D + 1 {
+                        residual = transport[pack][a].mul_add(u[pack][a], residual);
+                    }
+                }
+                square = residual.mul_add(residual, square);
+                div[pack][0] = map.divergence * residual;
+                for a in 0..D + 1 {
+                    u[pack][a] = transport[pack][a] * residual;
+                }
             }
             if TESTED {
-                let mut tested = transport;
-                for a in 0..D + 1 {
-                    tested[a] = transport[a] * residual;
-                }
-                Group::<P, ACROSS>::spread(
-                    div_rows,
-                    q,
-                    &[map.divergence * residual],
-                    &mut y[..shape.sigma],
-                );
-                Group::<P, ACROSS>::spread(u_rows, q, &tested[..=D], &mut y[shape.sigma..]);
-            } else {
-                square = residual.mul_add(residual, square);
+                group.spread(div_rows, 1, q, &div, &mut y[..shape.sigma]);
+                group.spread(u_rows, D + 1, q, &u, &mut y[shape.sigma..]);
             }
         }
         square

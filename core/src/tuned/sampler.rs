@@ -1,6 +1,6 @@
 //! The values of β, c or f at the quadrature points of a group of cells.
 
-use super::group::{Group, transpose_in};
+use super::group::{Group, MAX_PACKS, transpose_in};
 use super::pack::Pack;
 use crate::equation::Field;
 use crate::kernel::{ROW, Row};
@@ -8,11 +8,12 @@ use crate::kernel::{ROW, Row};
 /// A field with `C` components in `D` dimensions.
 pub(super) struct Sampler<'a, P: Pack, const ACROSS: bool, const D: usize, const C: usize> {
     /// The value at vertex 0, which is the value everywhere unless one of the others is set.
-    origin: [P; C],
+    pub origin: [P; C],
     /// The derivatives along the reference axes.
     slopes: Option<[[P; C]; D]>,
     /// The group's `[cell][point][component]`.
     at_points: Option<&'a [P::Real]>,
+    group: Group<P, ACROSS>,
 }
 
 impl<'a, P: Pack, const ACROSS: bool, const D: usize, const C: usize> Sampler<'a, P, ACROSS, D, C> {
@@ -34,6 +35,7 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const C: usize> Sampler<'a
             origin: [P::zero(); C],
             slopes: None,
             at_points: None,
+            group,
         };
         match *field {
             Field::AtVertices(values) => {
@@ -54,31 +56,34 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const C: usize> Sampler<'a
 
     /// The values at the step that starts at point `at`, whose reference coordinates are in `axes`.
     #[inline(always)]
-    pub fn at(&self, axes: &[Row<P::Real>], at: usize) -> [P; C] {
-        let mut value = self.origin;
+    pub fn at(&self, axes: &[Row<P::Real>], at: usize) -> [[P; C]; MAX_PACKS] {
+        let (mut value, packs) = ([self.origin; MAX_PACKS], self.group.packs);
         if let Some(slopes) = &self.slopes {
-            for a in 0..D {
-                let coordinate = Group::<P, ACROSS>::entry(&axes[a], at);
+            for index in 0..packs * D {
+                let (pack, a) = (index / D, index % D);
+                let coordinate = self.group.entry(&axes[a], at, pack);
                 for i in 0..C {
-                    value[i] = coordinate.mul_add(slopes[a][i], value[i]);
+                    value[pack][i] = coordinate.mul_add(slopes[a][i], value[pack][i]);
                 }
             }
         } else if let Some(values) = self.at_points {
+            // Points beyond the last have zero weight, so any finite value will do for them.
             let rest = &values[at * C..];
             if ACROSS {
-                for i in 0..C {
-                    value[i] = P::gather(&rest[i..], values.len() / P::LANES);
-                }
+                transpose_in(
+                    rest,
+                    values.len() / P::LANES,
+                    value[..packs].as_flattened_mut(),
+                );
             } else if C == 1 {
-                value[0] = P::load(rest);
+                value[0][0] = P::load(rest);
             } else {
-                let mut padded = [[P::Real::default(); ROW]; 4];
-                let padded = padded.as_flattened_mut();
+                let mut padded = [P::Real::default(); 4 * ROW];
                 for i in 0..C {
                     P::load(&rest[rest.len().min(i * P::LANES)..])
                         .store(&mut padded[i * P::LANES..]);
                 }
-                transpose_in(padded, C, &mut value);
+                transpose_in(&padded, C, &mut value[0]);
             }
         }
         value

@@ -20,6 +20,8 @@ pub(super) struct Shape {
     pub dofs: usize,
     /// Of the operator rule.
     pub points: usize,
+    /// Whether the compiler knows that a row of the matrix is too short to fill packs with.
+    pub is_tiny: bool,
 }
 
 impl Shape {
@@ -44,6 +46,7 @@ impl Shape {
             u: element.u_dofs(),
             dofs: element.dofs(),
             points,
+            is_tiny: K == 0,
         }
     }
 }

@@ -58,6 +58,7 @@ fn compare<R: Real>(
         [4, 4, 4],
         [0, 4, 0],
         [3, 1, 4],
+        [1, 2, 4],
     ] {
         for (operation, len) in [n * n, n, n, n, 2].into_iter().enumerate() {
             let points = tuned.num_points(if operation < 2 {
