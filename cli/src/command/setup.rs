@@ -1,7 +1,7 @@
 //! A problem file in the plugin's terms.
 
 use fosls_plugin::traits::{Coefficient, Point, Refinement};
-use fosls_plugin::{self as plugin, AdaptiveSolver, Bisection, Boundary, Mesh};
+use fosls_plugin::{self as plugin, AdaptiveSolver, Bisection, Boundary, LayeredBisection, Mesh};
 use fosls_plugin::{DirichletBC, NeumannBC, RobinBC};
 
 use super::domain::Domain;
@@ -78,7 +78,7 @@ pub fn solver(problem: &Problem) -> AdaptiveSolver {
 
 pub fn refinement(problem: &Problem) -> Box<dyn Refinement<Mesh>> {
     match problem.adapt.as_ref().map(|adapt| *adapt.refinement) {
-        Some(file::Refinement::Auto) => Box::new(Bisection),
+        Some(file::Refinement::Auto) => Box::new(LayeredBisection::new()),
         Some(file::Refinement::Bisection) | None => Box::new(Bisection),
     }
 }

@@ -127,7 +127,11 @@ pub(super) fn helpful_cut(
         return Ok((inner.slope(normal).abs() > 3.0 * own.slope(normal).abs()).then_some(next));
     }
     let order = solution.function_space().element().degree() + 1;
-    if own.variation(normal, order) <= own.variation([-normal[1], normal[0], 0.0], order) {
+    // Along the layer the error is a small part of the variation. Across it, where RT_k loses an
+    // order and takes u_h with it, it is not. The factors are not critical to within a factor of 4.
+    let across =
+        (16.0 * own.variation(normal, order)).max(0.25 * own.variation(normal, (order - 1).max(2)));
+    if across <= own.variation([-normal[1], normal[0], 0.0], order) {
         return Ok(None);
     }
     Ok(Some(

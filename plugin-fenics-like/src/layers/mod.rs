@@ -30,7 +30,7 @@ const FINEST_CORNER: f64 = 2e-4;
 ///
 /// Layers go only where a trial solve finds one. A marked cell in a layer gets another cut if the
 /// solution varies more across it than along it, and otherwise its base cell is bisected. Stretched
-/// cells are never bisected, so their angles stay bounded away from 180°. In 3D, and where there is
+/// cells are never bisected, so their angles stay bounded away from 180°. In 3D, for k = 0, and where there is
 /// no thin layer, this is [`Bisection`](crate::Bisection).
 #[derive(Default)]
 pub struct LayeredBisection(Option<State>);

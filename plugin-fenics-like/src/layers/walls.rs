@@ -202,7 +202,8 @@ impl Walls {
         self.levels.iter().filter_map(longest).collect()
     }
 
-    /// The layer cells that the walls will have at least, once none is stretched too far.
+    /// The layer cells that the walls may have once none is stretched too far. Bisection
+    /// can halve an edge once more than needed, and a strip has four cells for each edge.
     pub fn cells_within_aspect(&self, base: &Mesh) -> f64 {
         let longest = self.longest_cells();
         let cells = |&[a, b]: &Edge| {
@@ -210,7 +211,7 @@ impl Walls {
             let pieces =
                 dot(along, along).sqrt() / longest.get(&a).copied().unwrap_or(f64::INFINITY);
             if pieces > 1.0 {
-                4.0 * pieces * self.levels[&a].len() as f64
+                8.0 * pieces * self.levels[&a].len() as f64
             } else {
                 0.0
             }

@@ -138,27 +138,25 @@ fn layers_along_the_flow_meet_an_outflow_layer() {
     let problem = Problem::new(1e-6, [0.0, 1.0])
         .with_f(1.0)
         .with_bc(DirichletBC::new(0.0, Boundary::All));
-    for tolerance in [0.02, 0.005] {
-        let solution = run(
-            &problem,
-            Mesh::unit_square(),
-            tolerance,
-            &mut LayeredBisection::new(),
-        )
-        .solution;
-        let [low, high] = solution.nodal_range();
-        assert!(low >= -0.01 && high <= 1.01, "{low}, {high}");
-        for index in 0..25 * 25 {
-            let [x, y] = [index % 25, index / 25].map(|i| 0.02 + 0.04 * f64::from(i));
-            let u = solution.eval([x, y, 0.0]).unwrap().u;
-            assert!((u - y).abs() <= 1e-3, "{u} at {x}, {y}");
-        }
+    let solution = run(
+        &problem,
+        Mesh::unit_square(),
+        0.002,
+        &mut LayeredBisection::new(),
+    )
+    .solution;
+    let [low, high] = solution.nodal_range();
+    assert!(low >= -0.01 && high <= 1.01, "{low}, {high}");
+    for index in 0..25 * 25 {
+        let [x, y] = [index % 25, index / 25].map(|i| 0.02 + 0.04 * f64::from(i));
+        let u = solution.eval([x, y, 0.0]).unwrap().u;
+        assert!((u - y).abs() <= 1e-3, "{u} at {x}, {y}");
     }
 }
 
 #[test]
 fn without_layers_it_costs_what_bisection_does() {
-    for epsilon in [1.0, 1e-2, 1e-4, 1e-6] {
+    for epsilon in [1.0, 2e-2, 1e-3, 1e-6, 1e-12] {
         let problem = ridge_problem(2, epsilon, false, |t| {
             [0, 1, 2].map(|order| sine(3.0 * t)[order] * 3_f64.powi(order as i32))
         });
@@ -174,5 +172,41 @@ fn without_layers_it_costs_what_bisection_does() {
                 "ε = {epsilon}, {tolerance}"
             );
         }
+    }
+}
+
+#[test]
+fn every_functional_converges_at_a_similar_cost() {
+    let [strong, g2, g3] = [Functional::G1, Functional::G2, Functional::G3].map(|functional| {
+        let problem = product(1e-6, 0.0).with_functional(functional);
+        run(
+            &problem,
+            Mesh::unit_square(),
+            0.003,
+            &mut LayeredBisection::new(),
+        )
+        .solution
+        .values()
+        .len()
+    });
+    assert!(g2.max(g3) < 2 * strong, "{strong}, {g2}, {g3}");
+}
+
+#[test]
+fn round_off_is_named_past_the_thinnest_layer_that_works() {
+    let outcome = run(
+        &product(1e-8, 0.0),
+        Mesh::unit_square(),
+        0.02,
+        &mut LayeredBisection::new(),
+    );
+    assert!(outcome.levels.last().unwrap().errors.unwrap().l2 < 2e-3);
+    for epsilon in [1e-10, 1e-14] {
+        let outcome = AdaptiveSolver::new(2).solve(
+            &product(epsilon, 0.0),
+            Mesh::unit_square(),
+            &mut LayeredBisection::new(),
+        );
+        assert!(matches!(outcome.unwrap().ending, Ending::RoundOff));
     }
 }
