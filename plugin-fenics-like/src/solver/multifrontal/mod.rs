@@ -7,6 +7,7 @@
 //! degree order and the large dense factorisations.
 
 mod dense;
+mod dissection;
 mod fronts;
 mod ordering;
 mod tree;

@@ -1,12 +1,13 @@
 //! A fill-reducing order of the vertices.
 
+use super::dissection::nested_dissection;
 use crate::Error;
 use crate::space::{Buckets, FunctionSpace};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::{SymbolicSparseColMatRef, linalg::amd};
 
 /// The neighbours of each vertex, in ascending order.
-struct Graph {
+pub(super) struct Graph {
     starts: Vec<u32>,
     neighbours: Vec<u32>,
 }
@@ -35,6 +36,29 @@ impl Graph {
         Self { starts, neighbours }
     }
 
+    pub fn around(&self, vertex: u32) -> &[u32] {
+        &self.neighbours[self.starts[vertex as usize] as usize..self.starts[vertex as usize + 1] as usize]
+    }
+
+    /// The sum of the squared column counts of the graph's Cholesky factor in this order.
+    fn work(&self, order: &[u32]) -> f64 {
+        let mut rank = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(place, &vertex)| rank[vertex as usize] = place);
+        let (mut parent, mut reached_by) = (vec![usize::MAX; order.len()], vec![usize::MAX; order.len()]);
+        let mut counts = vec![1.0; order.len()];
+        for (row, &vertex) in order.iter().enumerate() {
+            // A row's entries are the paths in the elimination tree from its earlier neighbours.
+            for mut column in self.around(vertex).iter().map(|&other| rank[other as usize]) {
+                while column < row && std::mem::replace(&mut reached_by[column], row) != row {
+                    counts[column] += 1.0;
+                    parent[column] = parent[column].min(row);
+                    column = parent[column];
+                }
+            }
+        }
+        counts.iter().map(|count| count * count).sum()
+    }
+
     fn minimum_degree(&self) -> Result<Vec<u32>, Error> {
         let size = self.starts.len() - 1;
         let pattern =
@@ -57,5 +81,13 @@ impl Graph {
 
 /// The vertices in their order of elimination. `stars` holds the cells around each.
 pub(super) fn vertex_order(space: &FunctionSpace, stars: &Buckets<u32>) -> Result<Vec<u32>, Error> {
-    Graph::new(space, stars).minimum_degree()
+    let (graph, mesh) = (Graph::new(space, stars), space.mesh());
+    if mesh.dim() == 2 {
+        return graph.minimum_degree();
+    }
+    // Dissection wins in the bulk of a volume, and minimum degree in sheets and rods.
+    let points: Vec<_> = (0..mesh.num_vertices()).map(|vertex| mesh.vertex(vertex)).collect();
+    let (greedy, dissected) = rayon::join(|| graph.minimum_degree(), || nested_dissection(&graph, &points));
+    let greedy = greedy?;
+    Ok(if graph.work(&dissected) < graph.work(&greedy) { dissected } else { greedy })
 }
