@@ -57,7 +57,9 @@ def multiply_adds(case: Case, sigma: int, u: int, points: int) -> int:
         updates = 2 * sigma * u * (points + 2) + u**2 * (points + pairs + 1)
         return total + fields + points * u * (dim + 1) + updates
     flux = u * dim * (sigma + u + 2 * dim) if case.has_x else 0
-    balance = points * (sigma + (dim + 1) * u + dim + 2)
+    # Constant data are taken mode by mode.
+    steps = u if case.operation == "action" and not case.variable else points
+    balance = steps * (sigma + (dim + 1) * u + dim + 2)
     return fields + (flux + balance) * (2 if case.operation == "action" else 1)
 
 

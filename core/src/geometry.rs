@@ -178,16 +178,21 @@ impl<T: Scalar> Simplex<T> {
     /// σ = J σ̂ / det J and div σ = div σ̂ / det J, from `[σ̂, div σ̂]`.
     #[inline]
     pub(crate) fn map_sigma(&self, reference: [T; 4]) -> [T; 4] {
-        let [x, y, z] = self.jacobian.map(|row| dot(&row, &reference[..3]));
-        let reciprocal = T::one() / self.determinant;
-        [x, y, z, reference[3]].map(|value| value * reciprocal)
+        let (reciprocal, [x, y, z, div]) = (T::one() / self.determinant, reference);
+        let row = |i: usize| {
+            (self.jacobian[i][0] * x + self.jacobian[i][1] * y + self.jacobian[i][2] * z)
+                * reciprocal
+        };
+        [row(0), row(1), row(2), div * reciprocal]
     }
 
     /// ∇u = J⁻ᵀ ∇̂u and u, from `[∇̂u, u]`.
     #[inline]
     pub(crate) fn map_u(&self, reference: [T; 4]) -> [T; 4] {
-        let [x, y, z] = [0, 1, 2].map(|i| dot(&self.inverse.map(|row| row[i]), &reference[..3]));
-        [x, y, z, reference[3]]
+        let [x, y, z, u] = reference;
+        let column =
+            |i: usize| self.inverse[0][i] * x + self.inverse[1][i] * y + self.inverse[2][i] * z;
+        [column(0), column(1), column(2), u]
     }
 
     fn barycentric_gradient(&self, vertex: usize) -> Result<[T; 3], Error> {

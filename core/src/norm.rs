@@ -42,7 +42,7 @@ pub struct ErrorNorms<T> {
 impl<T: Scalar> Scales<T> {
     /// The integrands of the norms at a point of a cell with the [weight δ_K](streamline_weight),
     /// for hosts that bring their own quadrature. `exact` is `[∇u, u]`.
-    #[inline]
+    #[inline(always)]
     pub fn error_density(
         &self,
         dim: usize,
@@ -54,8 +54,10 @@ impl<T: Scalar> Scales<T> {
     ) -> ErrorNorms<T> {
         let root = sqrt(epsilon);
         let v = exact[3] - discrete.u;
-        let gradient = [0, 1, 2].map(|i| exact[i] - discrete.grad_u[i]);
-        let tau = [0, 1, 2].map(|i| root * exact[i] + discrete.sigma[i]);
+        let (mut gradient, mut tau) = (discrete.grad_u, discrete.sigma);
+        for i in 0..3 {
+            (gradient[i], tau[i]) = (exact[i] - gradient[i], root * exact[i] + tau[i]);
+        }
         let streamline = dot(beta, &gradient);
         let rate =
             dot(&tau, &tau) + epsilon * dot(&gradient, &gradient) + delta * streamline * streamline;
@@ -66,7 +68,7 @@ impl<T: Scalar> Scales<T> {
     }
 
     /// The integrand of η_K² at a point, for hosts that bring their own quadrature. `data` is `[c, f]`.
-    #[inline]
+    #[inline(always)]
     pub fn indicator_density(
         &self,
         dim: usize,
@@ -76,7 +78,10 @@ impl<T: Scalar> Scales<T> {
         discrete: &State<T>,
     ) -> T {
         let root = sqrt(epsilon);
-        let flux = [0, 1, 2].map(|i| discrete.sigma[i] + root * discrete.grad_u[i]);
+        let mut flux = discrete.sigma;
+        for i in 0..3 {
+            flux[i] = flux[i] + root * discrete.grad_u[i];
+        }
         let balance =
             root * discrete.div_sigma + dot(beta, &discrete.grad_u) + data[0] * discrete.u
                 - data[1];

@@ -43,10 +43,13 @@ impl<T: Scalar> CellSolution<T> {
         for (node, state) in nodal[..lattice.len()].iter_mut().enumerate() {
             let (sigma, u) = tables.at_node(node).split_at(element.sigma_dofs());
             let combine = |functions: &[[R; 4]], x: &[T]| {
-                let add = |sum: [T; 4], (function, &x): (&[R; 4], &T)| {
-                    [0, 1, 2, 3].map(|i| sum[i] + x * number(function[i]))
-                };
-                functions.iter().zip(x).fold([T::zero(); 4], add)
+                let mut sum = [T::zero(); 4];
+                for (function, &x) in functions.iter().zip(x) {
+                    for i in 0..4 {
+                        sum[i] = sum[i] + x * number(function[i]);
+                    }
+                }
+                sum
             };
             state[..4].copy_from_slice(&simplex.map_sigma(combine(sigma, x)));
             state[4..].copy_from_slice(&simplex.map_u(combine(u, &x[sigma.len()..])));
@@ -68,13 +71,10 @@ impl<T: Scalar> CellSolution<T> {
     }
 
     /// The solution at the point with these barycentric coordinates.
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, barycentric: &[f64; 4]) -> State<T> {
         let mut sum = [T::zero(); 8];
-        for (state, &share) in self.nodal[..self.lattice.len()]
-            .iter()
-            .zip(&self.lattice.values(barycentric))
-        {
+        for (share, state) in self.lattice.each_value(barycentric).zip(&self.nodal) {
             for i in 0..8 {
                 sum[i] = sum[i] + state[i] * number(share);
             }

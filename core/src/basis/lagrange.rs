@@ -58,19 +58,28 @@ impl Lattice {
     }
 
     /// ℓ_α(λ) = Π_i p_(α_i)(λ_i), where p_m(t) = Π_(j<m) (order·t − j) / (j + 1).
-    #[inline]
-    pub fn values(&self, point: &[f64; 4]) -> Nodal {
-        let mut factors = [[1.0; 4]; MAX_ORDER + 1];
+    #[inline(always)]
+    pub fn each_value(&self, point: &[f64; 4]) -> impl Iterator<Item = f64> {
+        // A power of two, so that masking the index proves it in range.
+        let mut factors = [[1.0; 4]; 8];
         for j in 0..MAX_ORDER {
             for i in 0..4 {
                 let step = (self.order as f64 * point[i] - j as f64) * (1.0 / (j + 1) as f64);
                 factors[j + 1][i] = factors[j][i] * step;
             }
         }
+        self.nodes[..self.len].iter().map(move |node| {
+            let factor = |i: usize| factors[usize::from(node[i] & 7)][i];
+            (factor(0) * factor(1)) * (factor(2) * factor(3))
+        })
+    }
+
+    pub fn values(&self, point: &[f64; 4]) -> Nodal {
         let mut values = [0.0; MAX_U];
-        for (value, node) in values.iter_mut().zip(&self.nodes[..self.len]) {
-            *value = (0..4).map(|i| factors[usize::from(node[i])][i]).product();
-        }
+        values
+            .iter_mut()
+            .zip(self.each_value(point))
+            .for_each(|(slot, value)| *slot = value);
         values
     }
 

@@ -20,6 +20,11 @@ pub(crate) struct Call<'a, R> {
 }
 
 impl<'a, R: Real> Call<'a, R> {
+    #[inline(always)]
+    pub(super) fn has_variable_operator(&self) -> bool {
+        self.equation.beta.varies_within_cells() || self.equation.c.varies_within_cells()
+    }
+
     /// f, which calls on the operator rule ignore.
     #[inline(always)]
     pub(super) fn f(&self) -> Field<'a, R> {
@@ -45,7 +50,7 @@ pub(super) trait Operation {
 
     /// Whether to put several cells in a pack when there are enough.
     #[inline(always)]
-    fn suits_groups<R: Real>(_: &Call<'_, R>) -> bool {
+    fn suits_groups<R: Real>(_: &Call<'_, R>, _: Shape) -> bool {
         true
     }
 
@@ -71,8 +76,8 @@ pub(super) fn run<P: Pack, O: Operation, const D: usize, const K: usize>(
         && let (Field::Constant(beta), Field::Zero | Field::Constant([_])) =
             (call.equation.beta, call.equation.c)
     {
-        // The same code, with the layouts spelt out so that the compiler drops their handling. That
-        // is a third of the time of a lone matrix of the lowest degree.
+        // The same code, with the layouts spelt out so that the compiler drops their handling, which
+        // for a lone matrix of the lowest degree costs about as much as the arithmetic.
         return P::enable(
             #[inline(always)]
             || {
@@ -137,7 +142,7 @@ fn check_and_run<P: Pack, O: Operation, const D: usize, const K: usize>(
     let mut done = 0;
     if cells > 1 {
         check_batch::<P, D>(call, cells, roots)?;
-        if O::suits_groups(call) {
+        if O::suits_groups(call, shape) {
             done = cells - cells % P::LANES;
             run_groups::<P, O, D, K>(call, cells / P::LANES, roots, out);
         }

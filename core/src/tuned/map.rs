@@ -2,7 +2,7 @@
 
 use super::group::Group;
 use super::pack::Pack;
-use crate::equation::Equation;
+use crate::equation::{Equation, Scales};
 use crate::geometry::{Matrix, adjugate, determinant_sensitivity, diagonal};
 use crate::scalar::{Real, number, precision, sqrt};
 
@@ -25,6 +25,12 @@ impl<R: Real> Roots<R> {
                 balance: R::one(),
             };
         }
+        Self::scaled(epsilon, scales, dim)
+    }
+
+    /// Apart, or the compiler computes these roots even when it then discards them.
+    #[inline(never)]
+    fn scaled(epsilon: R, scales: Scales<R>, dim: usize) -> Self {
         let [flux, balance] = scales.residual_weights(dim);
         Self {
             epsilon,

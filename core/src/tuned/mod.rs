@@ -13,6 +13,7 @@ mod pack;
 mod residual;
 mod sampler;
 mod shape;
+mod tensors;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 

@@ -109,8 +109,7 @@ impl<const HAS_X: bool, const TESTED: bool> Residual<HAS_X, TESTED> {
         x: &[P],
         y: &mut [P],
     ) -> P {
-        let varies =
-            call.equation.beta.varies_within_cells() || call.equation.c.varies_within_cells();
+        let varies = call.has_variable_operator();
         let (points, table) = match varies || call.f().varies_within_cells() {
             true => (call.points(), call.tables.along_points(call.rule)),
             false => (shape.u, call.tables.along_modes()),
@@ -120,7 +119,7 @@ impl<const HAS_X: bool, const TESTED: bool> Residual<HAS_X, TESTED> {
         let f = Sampler::<P, ACROSS, D, 1>::new(group, &call.f(), points);
         let height = shape.sigma + (D + 1) * (shape.u + 1);
         let mut transport = [map.transport(&beta.origin, c.origin[0]); MAX_PACKS];
-        let mut square = P::zero();
+        let (mut square, mut f_row) = (P::zero(), [P::zero(); ROW]);
         for step in 0..points.div_ceil(group.step()) {
             let q = step * group.step();
             let (div_rows, rest) = table[q / ROW * height..][..height].split_at(shape.sigma);
@@ -137,7 +136,18 @@ impl<const HAS_X: bool, const TESTED: bool> Residual<HAS_X, TESTED> {
                 div = group.combine(div_rows, 1, q, &x[..shape.sigma]);
                 u = group.combine(u_rows, D + 1, q, &x[shape.sigma..]);
             }
-            let f = f.at(axes, q);
+            let f = if f.has_rows() {
+                if q % ROW == 0 {
+                    f.row(q, &mut f_row);
+                }
+                let mut values = [[P::zero()]; MAX_PACKS];
+                for pack in 0..group.packs {
+                    values[pack][0] = f_row[(q + pack) % ROW];
+                }
+                values
+            } else {
+                f.at(axes, q)
+            };
             for pack in 0..group.packs {
                 let mut residual = map.volume * f[pack][0] * group.entry(&rest[0], q, pack);
                 if HAS_X {

@@ -54,6 +54,20 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const C: usize> Sampler<'a
         sampler
     }
 
+    /// Whether [`row`](Self::row) can serve.
+    #[inline(always)]
+    pub fn has_rows(&self) -> bool {
+        ACROSS && self.at_points.is_some()
+    }
+
+    /// The values of a scalar field at a whole row of points, which takes fewer shuffles than step by step.
+    #[inline(always)]
+    pub fn row(&self, at: usize, row: &mut [P; ROW]) {
+        if let Some(values) = self.at_points {
+            transpose_in(&values[at..], values.len() / P::LANES, row);
+        }
+    }
+
     /// The values at the step that starts at point `at`, whose reference coordinates are in `axes`.
     #[inline(always)]
     pub fn at(&self, axes: &[Row<P::Real>], at: usize) -> [[P; C]; MAX_PACKS] {

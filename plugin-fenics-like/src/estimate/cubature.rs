@@ -166,12 +166,16 @@ fn finite(value: f64) -> f64 {
     if value.is_finite() { value } else { 0.0 }
 }
 
+#[inline(always)]
 fn weighted_sum(weights: &[f64], values: &[Pair]) -> Pair {
     weights
         .iter()
         .zip(values)
         .fold([0.0; 2], |sum, (weight, value)| {
-            [0, 1].map(|i| sum[i] + weight * finite(value[i]))
+            [
+                sum[0] + weight * finite(value[0]),
+                sum[1] + weight * finite(value[1]),
+            ]
         })
 }
 
@@ -201,9 +205,12 @@ fn subdivide<I: Integrand>(
                 .zip(rule.highest.iter().cycle())
             {
                 let slice = weighted_sum(weights, values);
-                (0..2).for_each(|i| {
-                    moments[i] = [0, 1].map(|m| moments[i][m] + slice[i] * legendre[m])
-                });
+                for (moment, slice) in moments.iter_mut().zip(slice) {
+                    *moment = [
+                        moment[0] + slice * legendre[0],
+                        moment[1] + slice * legendre[1],
+                    ];
+                }
             }
             // The rule is exact to twice the degree of these moments, so its error is about their square.
             errors[axis] = [0, 1].map(|i| {

@@ -58,10 +58,15 @@ impl Values {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn at(&self, point: usize) -> [f64; 4] {
-        let values = &self.values[point * self.stride..][..self.components];
-        [0, 1, 2, 3].map(|i| values.get(i).copied().unwrap_or(0.0))
+        match self.values[point * self.stride..][..self.components] {
+            [a] => [a, 0.0, 0.0, 0.0],
+            [a, b] => [a, b, 0.0, 0.0],
+            [a, b, c] => [a, b, c, 0.0],
+            [a, b, c, d, ..] => [a, b, c, d],
+            [] => [0.0; 4],
+        }
     }
 }
 
@@ -98,41 +103,38 @@ impl Integrand for Density<'_> {
         let (dim, measure) = (space.element().dim(), cell.solution.simplex().measure());
         let points = space.physical_points(cell.index..cell.index + 1, barycentric);
         let beta = Values::new(&*problem.beta, Datum::Beta, &points, strict)?;
-        let samples = barycentric.iter().enumerate().map(|(q, point)| {
-            let [x, y, z, _] = beta.at(q);
-            (q, [x, y, z], cell.solution.at(point))
-        });
         out.clear();
         if let Some(exact) = self.exact {
             let exact = Values::new(exact, Datum::Exact, &points, strict)?;
-            out.extend(samples.map(|(q, beta, state)| {
-                let [u, x, y, z] = exact.at(q);
+            for (q, point) in barycentric.iter().enumerate() {
+                let ([u, x, y, z], [beta @ .., _]) = (exact.at(q), beta.at(q));
                 let norms = scales.error_density(
                     dim,
                     problem.epsilon,
                     cell.delta,
                     &beta,
-                    &state,
+                    &cell.solution.at(point),
                     &[x, y, z, u],
                 );
-                [measure * norms.l2, measure * norms.triple]
-            }));
+                out.push([measure * norms.l2, measure * norms.triple]);
+            }
         } else {
             let c = Values::new(&*problem.c, Datum::C, &points, strict)?;
             let f = Values::new(&*problem.f, Datum::F, &points, strict)?;
-            out.extend(samples.map(|(q, beta, state)| {
-                [
+            for (q, point) in barycentric.iter().enumerate() {
+                let ([beta @ .., _], data) = (beta.at(q), [c.at(q)[0], f.at(q)[0]]);
+                out.push([
                     measure
                         * scales.indicator_density(
                             dim,
                             problem.epsilon,
                             &beta,
-                            [c.at(q)[0], f.at(q)[0]],
-                            &state,
+                            data,
+                            &cell.solution.at(point),
                         ),
                     0.0,
-                ]
-            }));
+                ]);
+            }
         }
         Ok(())
     }

@@ -243,11 +243,10 @@ impl FunctionSpace {
             let origin = [0, 1, 2].map(|axis| coordinate(0, axis));
             let [a, b, c] = [1, 2, 3]
                 .map(|vertex| [0, 1, 2].map(|axis| coordinate(vertex, axis) - origin[axis]));
-            points.extend(
-                barycentric.iter().map(|l| {
-                    [0, 1, 2].map(|i| origin[i] + (l[1] * a[i] + l[2] * b[i] + l[3] * c[i]))
-                }),
-            );
+            points.extend(barycentric.iter().map(|l| {
+                let along = |i: usize| origin[i] + (l[1] * a[i] + l[2] * b[i] + l[3] * c[i]);
+                [along(0), along(1), along(2)]
+            }));
         }
         points
     }

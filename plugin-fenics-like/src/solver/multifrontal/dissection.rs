@@ -24,11 +24,17 @@ struct Dissection<'a> {
 
 /// The vertices, with each separator after the two parts that it separates.
 pub(super) fn nested_dissection(graph: &Graph, points: &[Point]) -> Vec<u32> {
-    let mut dissection = Dissection { graph, points, sides: vec![Side::Outside; points.len()] };
+    let mut dissection = Dissection {
+        graph,
+        points,
+        sides: vec![Side::Outside; points.len()],
+    };
     let mut order: Vec<u32> = (0..points.len() as u32).collect();
     let mut parts = vec![&mut order[..]];
     while let Some(part) = parts.pop() {
-        if part.len() > SMALLEST && let Some([first, second]) = dissection.split(part) {
+        if part.len() > SMALLEST
+            && let Some([first, second]) = dissection.split(part)
+        {
             let (first, rest) = part.split_at_mut(first);
             parts.extend([first, &mut rest[..second]]);
         }
@@ -41,9 +47,14 @@ impl Dissection<'_> {
     fn split(&mut self, part: &mut [u32]) -> Option<[usize; 2]> {
         let mut best: Option<(f64, usize, f64)> = None;
         for axis in 0..3 {
-            let mut coordinates: Vec<_> = part.iter().map(|&vertex| self.points[vertex as usize][axis]).collect();
+            let mut coordinates: Vec<_> = part
+                .iter()
+                .map(|&vertex| self.points[vertex as usize][axis])
+                .collect();
             for share in SHARES {
-                let plane = *coordinates.select_nth_unstable_by((share * part.len() as f64) as usize, f64::total_cmp).1;
+                let plane = *coordinates
+                    .select_nth_unstable_by((share * part.len() as f64) as usize, f64::total_cmp)
+                    .1;
                 let [first, second] = self.cut(part, axis, plane);
                 let cost = (part.len() - first - second) as f64 / (first * second) as f64;
                 if first * second > 0 && best.is_none_or(|(least, ..)| cost < least) {
@@ -53,14 +64,19 @@ impl Dissection<'_> {
         }
         let sizes = best.map(|(_, axis, plane)| self.cut(part, axis, plane));
         part.sort_by_key(|&vertex| self.sides[vertex as usize]);
-        part.iter().for_each(|&vertex| self.sides[vertex as usize] = Side::Outside);
+        part.iter()
+            .for_each(|&vertex| self.sides[vertex as usize] = Side::Outside);
         sizes
     }
 
     /// The separator is the vertices from the plane on that have a neighbour before it.
     fn cut(&mut self, part: &[u32], axis: usize, plane: f64) -> [usize; 2] {
         for &vertex in part {
-            self.sides[vertex as usize] = if self.points[vertex as usize][axis] < plane { Side::First } else { Side::Second };
+            self.sides[vertex as usize] = if self.points[vertex as usize][axis] < plane {
+                Side::First
+            } else {
+                Side::Second
+            };
         }
         for &vertex in part {
             let is_first = |&other: &u32| self.sides[other as usize] == Side::First;
@@ -68,6 +84,10 @@ impl Dissection<'_> {
                 self.sides[vertex as usize] = Side::Outside;
             }
         }
-        [Side::First, Side::Second].map(|side| part.iter().filter(|&&vertex| self.sides[vertex as usize] == side).count())
+        [Side::First, Side::Second].map(|side| {
+            part.iter()
+                .filter(|&&vertex| self.sides[vertex as usize] == side)
+                .count()
+        })
     }
 }

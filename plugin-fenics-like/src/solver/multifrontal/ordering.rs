@@ -37,18 +37,27 @@ impl Graph {
     }
 
     pub fn around(&self, vertex: u32) -> &[u32] {
-        &self.neighbours[self.starts[vertex as usize] as usize..self.starts[vertex as usize + 1] as usize]
+        &self.neighbours
+            [self.starts[vertex as usize] as usize..self.starts[vertex as usize + 1] as usize]
     }
 
     /// The sum of the squared column counts of the graph's Cholesky factor in this order.
     fn work(&self, order: &[u32]) -> f64 {
         let mut rank = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(place, &vertex)| rank[vertex as usize] = place);
-        let (mut parent, mut reached_by) = (vec![usize::MAX; order.len()], vec![usize::MAX; order.len()]);
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(place, &vertex)| rank[vertex as usize] = place);
+        let (mut parent, mut reached_by) =
+            (vec![usize::MAX; order.len()], vec![usize::MAX; order.len()]);
         let mut counts = vec![1.0; order.len()];
         for (row, &vertex) in order.iter().enumerate() {
             // A row's entries are the paths in the elimination tree from its earlier neighbours.
-            for mut column in self.around(vertex).iter().map(|&other| rank[other as usize]) {
+            for mut column in self
+                .around(vertex)
+                .iter()
+                .map(|&other| rank[other as usize])
+            {
                 while column < row && std::mem::replace(&mut reached_by[column], row) != row {
                     counts[column] += 1.0;
                     parent[column] = parent[column].min(row);
@@ -86,8 +95,17 @@ pub(super) fn vertex_order(space: &FunctionSpace, stars: &Buckets<u32>) -> Resul
         return graph.minimum_degree();
     }
     // Dissection wins in the bulk of a volume, and minimum degree in sheets and rods.
-    let points: Vec<_> = (0..mesh.num_vertices()).map(|vertex| mesh.vertex(vertex)).collect();
-    let (greedy, dissected) = rayon::join(|| graph.minimum_degree(), || nested_dissection(&graph, &points));
+    let points: Vec<_> = (0..mesh.num_vertices())
+        .map(|vertex| mesh.vertex(vertex))
+        .collect();
+    let (greedy, dissected) = rayon::join(
+        || graph.minimum_degree(),
+        || nested_dissection(&graph, &points),
+    );
     let greedy = greedy?;
-    Ok(if graph.work(&dissected) < graph.work(&greedy) { dissected } else { greedy })
+    Ok(if graph.work(&dissected) < graph.work(&greedy) {
+        dissected
+    } else {
+        greedy
+    })
 }
