@@ -7,16 +7,7 @@ fn smooth_solutions_converge_with_order_k_plus_one() {
         for (mixed, functional) in [(false, Functional::G3), (true, Functional::G1)] {
             let problem = ridge_problem(dim, 0.5, mixed, sine).with_functional(functional);
             // `dim` rounds of bisection halve h.
-            let coarse = refine_uniformly(
-                unit_mesh(dim),
-                if dim == 2 {
-                    2
-                } else if degree == 0 {
-                    3
-                } else {
-                    1
-                },
-            );
+            let coarse = refine_uniformly(unit_mesh(dim), dim);
             let [before, after] = [coarse.clone(), refine_uniformly(coarse, dim)].map(|mesh| {
                 let form = form(&problem, mesh, degree);
                 let (solution, eta) = minimum(&form);
