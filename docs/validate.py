@@ -178,7 +178,7 @@ def interior_layer() -> None:
 
 def cube_layer() -> None:
     """The first level at which the triple-norm error has fallen tenfold."""
-    rows = []
+    rows: list[list[str]] = []
     for marking in ["doerfler", "uniform"]:
         run = solve("cube-layer", f"adapt.marking={marking}")
         error = run.column("error_energy")
