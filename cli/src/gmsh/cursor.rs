@@ -126,7 +126,7 @@ impl<'a> Cursor<'a> {
         rest.trim_ascii()
     }
 
-    pub fn word(&mut self) -> Result<&'a [u8]> {
+    fn word(&mut self) -> Result<&'a [u8]> {
         self.text(|b| b.is_ascii_whitespace())
             .ok_or_else(|| self.truncated())
     }
@@ -199,6 +199,11 @@ impl<'a> Cursor<'a> {
         self.parsed("a whole number from 0")
     }
 
+    /// A number that is text in binary files too.
+    pub fn text_real(&mut self) -> Result<f64> {
+        self.parsed("a number")
+    }
+
     /// The format's `size_t`.
     pub fn size(&mut self) -> Result<u64> {
         match self.binary {
@@ -219,7 +224,7 @@ impl<'a> Cursor<'a> {
     pub fn real(&mut self) -> Result<f64> {
         match self.binary {
             Some(binary) => self.raw(8, binary.big_endian).map(f64::from_bits),
-            None => self.parsed("a number"),
+            None => self.text_real(),
         }
     }
 

@@ -74,21 +74,14 @@ pub(super) fn read(bytes: &[u8]) -> Result<Contents> {
 }
 
 fn read_format(cursor: &mut Cursor) -> Result<Version> {
-    let version = match cursor.word()? {
-        b"2" | b"2.0" | b"2.1" | b"2.2" => Version::Two,
-        b"4.1" => Version::Four,
-        other @ [b'0'..=b'9', ..] => {
-            let other = quoted(&String::from_utf8_lossy(if other == b"4" {
-                b"4.0"
-            } else {
-                other
-            }));
-            let other = other.trim_matches('`');
+    let version = match cursor.text_real()? {
+        2.0..=2.2 => Version::Two,
+        4.1 => Version::Four,
+        other => {
             return Err(cursor.error(format!(
-                "MSH version {other} is not supported; {SAVE_AGAIN}"
+                "MSH version {other:?} is not supported; {SAVE_AGAIN}"
             )));
         }
-        other => return Err(cursor.unexpected("a version", other)),
     };
     let (file_type, data_size) = (cursor.text_size()?, cursor.text_size()?);
     cursor.rest_of_line();
