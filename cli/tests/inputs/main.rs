@@ -1,7 +1,11 @@
 //! Expressions, Gmsh files and problem files, as people write them and as they go wrong.
 
+mod command;
 mod derivatives;
 mod expressions;
+mod meshes;
+mod mutations;
+mod problems;
 
 use proptest::test_runner::{Config, RngSeed};
 
