@@ -7,7 +7,7 @@ pub use marks::Marking;
 pub use outcome::{Ending, FrozenRegion, Level, Outcome};
 
 use crate::error::{Error, require};
-use crate::estimate::{careful_indicators, errornorm};
+use crate::estimate::{careful_indicators, errornorm, squared_noise};
 use crate::solver::{Minimum, minimize};
 use crate::traits::{LinearSolver, Refinement, SimplexMesh, Step};
 use crate::{Form, FunctionSpace, Mesh, MeshError, Multifrontal, Problem, Scaling};
@@ -147,25 +147,24 @@ impl AdaptiveSolver {
         let Solved {
             mesh,
             form,
-            minimum:
-                Minimum {
-                    solution,
-                    indicators,
-                    ..
-                },
+            minimum,
             mask,
-            level,
             checked,
+            ..
         } = current;
         let careful = if checked {
             None
         } else {
-            careful_indicators(&form, &solution).ok().flatten()
+            careful_indicators(&form, &minimum.solution).ok().flatten()
         };
-        let noise = crate::estimate::squared_noise(&solution).sqrt();
         let underintegrated = careful
-            .map(|careful| estimator(&careful))
-            .filter(|&eta| eta > 1.1 * level.estimator + noise);
+            .filter(|careful| was_missed(careful, &minimum))
+            .map(|careful| estimator(&careful));
+        let Minimum {
+            solution,
+            indicators,
+            ..
+        } = minimum;
         let frozen = mask.frozen_regions(form.function_space(), &indicators);
         Ok(Outcome {
             ending,
@@ -203,7 +202,7 @@ impl AdaptiveSolver {
         let checked = mask.refinable(&minimum.indicators) <= self.tolerance;
         if checked
             && let Some(careful) = careful_indicators(&form, &minimum.solution)?
-            && mask.refinable(&careful) > self.tolerance
+            && (mask.refinable(&careful) > self.tolerance || was_missed(&careful, &minimum))
         {
             minimum.indicators = careful;
         }
@@ -279,4 +278,10 @@ impl AdaptiveSolver {
 
 fn estimator(indicators: &[f64]) -> f64 {
     indicators.iter().sum::<f64>().sqrt()
+}
+
+/// Whether the careful quadrature finds markedly more than the ordinary one did.
+fn was_missed(careful: &[f64], minimum: &Minimum) -> bool {
+    estimator(careful)
+        > 1.1 * estimator(&minimum.indicators) + squared_noise(&minimum.solution).sqrt()
 }

@@ -5,6 +5,7 @@
 //! distance. Every new triangle has a short edge on a base edge, so its largest angle stays about
 //! that of the base cell however thin it is.
 
+use super::bridges::{Piece, halve_bridges};
 use super::walls::{Edge, Wall, Walls, difference, dot, edge};
 use crate::mesh::{INTERIOR, Mesh};
 use crate::traits::Point;
@@ -48,7 +49,6 @@ pub(super) struct Cut {
 }
 
 struct Cutter<'a> {
-    base: &'a Mesh,
     walls: &'a Walls,
     normals: HashMap<u32, Vec<Point>>,
     /// The first new vertex of each edge that has been divided.
@@ -60,8 +60,8 @@ impl Cutter<'_> {
     /// The points on the edge from local vertex `from`, on a wall, to `to`, both included.
     fn chain(&mut self, cell: &[u32; 4], from: usize, to: usize) -> Vec<Rung> {
         let (start, end) = (
-            self.base.vertices[cell[from] as usize],
-            self.base.vertices[cell[to] as usize],
+            self.vertices[cell[from] as usize],
+            self.vertices[cell[to] as usize],
         );
         let along = difference(end, start);
         let length = along[0].hypot(along[1]);
@@ -163,32 +163,32 @@ impl Cutter<'_> {
 }
 
 impl Cut {
-    /// The base must be [separated](Walls::separate).
     pub fn new(base: &Mesh, walls: &Walls) -> Self {
+        let (pieces, vertices) = halve_bridges(base, walls);
         let mut cutter = Cutter {
-            base,
             walls,
             normals: HashMap::new(),
             divided: HashMap::new(),
-            vertices: base.vertices.clone(),
+            vertices,
         };
         for (edge, wall) in &walls.edges {
             edge.iter()
                 .for_each(|&vertex| cutter.normals.entry(vertex).or_default().push(wall.normal));
         }
-        let on_wall = walls.vertex_mask(base);
+
         let (mut cells, mut facets, mut origins, mut stacks) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for (index, (cell, labels)) in base.cells.iter().zip(&base.facets).enumerate() {
-            let touches = |&vertex: &u32| on_wall[vertex as usize];
-            let Some((a, b)) = cell[..3]
-                .iter()
-                .position(touches)
-                .zip(cell[..3].iter().rposition(touches))
-            else {
+        for Piece {
+            origin,
+            ref cell,
+            labels,
+            contact,
+        } in pieces
+        {
+            let Some([a, b]) = contact else {
                 cells.push(*cell);
-                facets.push(*labels);
-                origins.push((index as u32, None));
+                facets.push(labels);
+                origins.push((origin, None));
                 continue;
             };
             let (anchors, triangles) = ([cell[a], cell[b]], cutter.triangles(cell, [a, b]));
@@ -213,7 +213,7 @@ impl Cut {
                 cells.push([rungs[0].vertex, rungs[1].vertex, rungs[2].vertex, 0]);
                 facets.push([label(0), label(1), label(2), INTERIOR]);
                 origins.push((
-                    index as u32,
+                    origin,
                     Some(Box::new(Slice {
                         anchors,
                         normal,

@@ -1,5 +1,6 @@
 //! Refinement with stretched cells in boundary layers.
 
+mod bridges;
 mod cut;
 mod diagnosis;
 mod walls;
@@ -106,8 +107,7 @@ impl State {
         {
             return Err(Error::LayerTooThin);
         }
-        let base = self.walls.grade(base, &corners)?;
-        self.base = self.walls.separate(base)?;
+        self.base = self.walls.grade(base, &corners)?;
         self.cut = Cut::new(&self.base, &self.walls);
         Ok(())
     }
@@ -153,7 +153,7 @@ impl State {
         if !candidates.add_candidates(base, step.problem, self.scales.length, degree)? {
             return Ok(BTreeMap::new());
         }
-        let (heights, minimum) = self.trial(base, candidates.clone(), step)?;
+        let (heights, minimum) = self.trial(base, &candidates, step)?;
         let old: BTreeSet<_> = self.walls.edges.values().map(|wall| wall.side).collect();
         let sides = sides_above(
             &heights,
@@ -190,26 +190,19 @@ impl State {
     fn trial(
         &self,
         base: &Mesh,
-        mut walls: Walls,
+        walls: &Walls,
         step: &Step<'_>,
     ) -> Result<(Vec<Height>, Minimum), Error> {
-        let (base, degree) = (
-            walls.separate(base.clone())?,
-            step.solution.function_space().element().degree(),
-        );
+        let degree = step.solution.function_space().element().degree();
         let (mut problem, mut thick) = (step.problem.clone(), None);
         let least = THINNEST_TRIAL * self.scales.speed * self.scales.length;
         if problem.epsilon < least {
             problem.epsilon = least;
             thick
                 .insert(Walls::new(least / self.scales.speed))
-                .add_candidates(&base, &problem, self.scales.length, degree)?;
+                .add_candidates(base, &problem, self.scales.length, degree)?;
         }
-        let base = match &mut thick {
-            Some(thick) => thick.separate(base)?,
-            None => base,
-        };
-        let cut = Cut::new(&base, thick.as_ref().unwrap_or(&walls));
+        let cut = Cut::new(base, thick.as_ref().unwrap_or(walls));
         let space =
             FunctionSpace::new(Arc::new(cut.mesh.clone()), degree)?.within(step.max_dofs)?;
         let minimum = minimize(&Form::new(&problem, &space)?, step.solver)?;

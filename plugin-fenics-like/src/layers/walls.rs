@@ -241,33 +241,4 @@ impl Walls {
             base = self.bisect(&base, &marked)?;
         }
     }
-
-    /// Bisects the base until each cell touches the walls in one vertex or along one edge.
-    pub fn separate(&mut self, mut base: Mesh) -> Result<Mesh, Error> {
-        loop {
-            let on_wall = self.vertex_mask(&base);
-            let bridges = |cell: &[u32; 4]| {
-                let mut touching = cell[..3].iter().filter(|&&vertex| on_wall[vertex as usize]);
-                match (touching.next(), touching.next(), touching.next()) {
-                    (Some(&a), Some(&b), third) => {
-                        third.is_some() || !self.edges.contains_key(&edge(a, b))
-                    }
-                    _ => false,
-                }
-            };
-            let marked: Vec<_> = base.cells.iter().map(bridges).collect();
-            if !marked.contains(&true) {
-                return Ok(base);
-            }
-            base = self.bisect(&base, &marked)?;
-        }
-    }
-
-    pub fn vertex_mask(&self, base: &Mesh) -> Vec<bool> {
-        let mut on_wall = vec![false; base.vertices.len()];
-        self.levels
-            .keys()
-            .for_each(|&vertex| on_wall[vertex as usize] = true);
-        on_wall
-    }
 }

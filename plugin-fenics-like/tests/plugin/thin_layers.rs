@@ -210,3 +210,16 @@ fn round_off_is_named_past_the_thinnest_layer_that_works() {
         assert!(matches!(outcome.unwrap().ending, Ending::RoundOff));
     }
 }
+
+#[test]
+fn layers_reach_into_an_acute_corner() {
+    // The flow enters at x = 0 and leaves through both long sides. Away from them u = x.
+    let wedge = Mesh::new(2, &[0.0, 0.0, 2.0, 0.2, 0.0, 0.6], &[0, 1, 2], &[]).unwrap();
+    let problem = Problem::new(1e-6, [1.0, 0.0])
+        .with_f(1.0)
+        .with_bc(DirichletBC::new(0.0, Boundary::All));
+    let solution = run(&problem, wedge, 0.005, &mut LayeredBisection::new()).solution;
+    for [x, y] in [[0.5, 0.3], [1.5, 0.2]] {
+        assert_close(solution.eval([x, y, 0.0]).unwrap().u, x, 2e-3);
+    }
+}
