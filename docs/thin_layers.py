@@ -2,7 +2,6 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-
 from validate import Run, print_table, save, solve
 
 EQUAL_ERROR = 1e-3
@@ -30,7 +29,9 @@ def cost_against_epsilon() -> None:
     axes.grid(alpha=0.3)
     axes.legend()
     save(figure, "thin-layers")
-    columns = [[f"{cost[e]:,}" if e in cost else "" for e in costs["auto"]] for cost in costs.values()]
+    columns = [
+        [f"{cost[e]:,}" if e in cost else "" for e in costs["auto"]] for cost in costs.values()
+    ]
     rows = [[name, *column] for name, column in zip(costs, columns, strict=True)]
     print_table("DoF at equal error", ["ε", *(f"{e:.0e}" for e in costs["auto"])], rows)
 
