@@ -1,4 +1,4 @@
-//! What is checked on the first mesh, before any time is spent on a solve.
+//! Checks of the data against the first mesh.
 
 use std::array::from_fn;
 
@@ -30,7 +30,7 @@ pub fn warn_of_negative_reaction(problem: &Problem, mesh: &Mesh, console: &mut C
     let slopes = problem.beta.iter().enumerate();
     let slopes: Vec<_> = slopes.map(|(axis, part)| part.derivative(axis)).collect();
     let program = Program::new([&problem.c.value].into_iter().chain(&slopes));
-    let points = sample_points(mesh);
+    let points: Vec<_> = samples(mesh).map(|(point, _)| point).collect();
     let mut terms = vec![0.0; points.len() * program.outputs()];
     program.eval(&points, [0.0; 3], &mut terms);
 
@@ -50,17 +50,30 @@ pub fn warn_of_negative_reaction(problem: &Problem, mesh: &Mesh, console: &mut C
     }
 }
 
-/// A point near each corner of each cell, or of evenly spaced cells in a large mesh.
-fn sample_points(mesh: &Mesh) -> Vec<Point> {
+/// Whether flow or reaction outweighs diffusion in some cell, so that a layer fits into it.
+pub fn could_hide_a_layer(problem: &Problem, mesh: &Mesh) -> bool {
+    let beta = problem.beta.iter().map(|part| &part.value);
+    let program = Program::new([&problem.c.value].into_iter().chain(beta));
+    let mut data = vec![0.0; program.outputs()];
+    let length = |vector: &[f64]| vector.iter().map(|x| x * x).sum::<f64>().sqrt();
+    samples(mesh).any(|(point, from_centroid)| {
+        program.eval(&[point], [0.0; 3], &mut data);
+        let h = 2.0 * length(&from_centroid);
+        length(&data[1..]) * h + data[0].abs() * h * h > 2.0 * *problem.epsilon
+    })
+}
+
+/// A point near each corner of each cell, or of evenly spaced cells in a large mesh, with the
+/// vector from the cell's centroid to that corner.
+fn samples(mesh: &Mesh) -> impl Iterator<Item = (Point, Point)> {
     const MOST_CELLS: usize = 100_000;
     let corners = mesh.dim() + 1;
-    let near = |cell: usize, corner: usize| {
+    let near = move |cell: usize, corner: usize| {
         let vertex = |i: usize| mesh.vertex(mesh.cell(cell)[i]);
         let centroid = |j: usize| (0..corners).map(|i| vertex(i)[j]).sum::<f64>() / corners as f64;
-        from_fn(|j| 0.9 * vertex(corner)[j] + 0.1 * centroid(j))
+        let outwards: Point = from_fn(|j| vertex(corner)[j] - centroid(j));
+        (from_fn(|j| vertex(corner)[j] - 0.1 * outwards[j]), outwards)
     };
     let cells = (0..mesh.num_cells()).step_by(mesh.num_cells().div_ceil(MOST_CELLS));
-    cells
-        .flat_map(|cell| (0..corners).map(move |corner| near(cell, corner)))
-        .collect()
+    cells.flat_map(move |cell| (0..corners).map(move |corner| near(cell, corner)))
 }

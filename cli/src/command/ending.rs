@@ -2,6 +2,7 @@
 
 use fosls_plugin::{Ending, Error, Level, Mesh, Outcome};
 
+use super::checks::could_hide_a_layer;
 use super::console::{Console, position};
 use crate::output::numbers::{grouped, short};
 use crate::problem_file::{Adapt, Problem};
@@ -109,7 +110,9 @@ pub fn explain(status: Status, problem: &Problem, outcome: &Outcome<Mesh>, conso
     } else if !negligible {
         if matches!(outcome.ending, Ending::RoundOff) {
             console.warn("round-off, not the mesh, limits η");
-        } else if last.estimator > LARGE_ESTIMATOR * (high - low) {
+        } else if last.estimator > LARGE_ESTIMATOR * (high - low)
+            && could_hide_a_layer(problem, &outcome.mesh)
+        {
             console.warn(&format!(
                 "η is {eta} while u_h spans {}, so this mesh may miss a layer. {UNRESOLVED}. Add \
                  [adapt] with a tolerance",

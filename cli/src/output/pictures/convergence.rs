@@ -40,12 +40,14 @@ fn decades(values: impl Iterator<Item = f64> + Clone) -> Range<f64> {
 
 pub fn write_convergence(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     let curves = CURVES.map(|(name, colour, of)| (name, colour, logarithms(results.levels, of)));
-    // The optimal rate h^(k+1), drawn a little above the end of η.
+    // The optimal rate h^(k+1), drawn a little above the end of the highest curve.
     let rate = results.u_degree as f64 / results.mesh.dim() as f64;
     let reference = match curves[0].2[..] {
         [(first, _), .., (last, eta)] => {
+            let ends = curves.iter().filter_map(|curve| curve.2.last());
+            let height = 0.3 + ends.map(|end| end.1).fold(eta, f64::max);
             let run = (last - first).min(1.0);
-            vec![(last - run, eta + 0.3 + rate * run), (last, eta + 0.3)]
+            vec![(last - run, height + rate * run), (last, height)]
         }
         _ => Vec::new(),
     };
