@@ -30,13 +30,13 @@ fn main() -> Result<(), fosls_plugin::Error> {
     )?;
     let u_h = outcome
         .solution
-        .eval([0.999, 0.5, 0.0])
+        .eval([0.9, 0.5, 0.0])
         .map_or(0.0, |state| state.u);
     println!(
         "{:?} with {} unknowns",
         outcome.ending,
         outcome.solution.values().len()
     );
-    assert!((u_h - u([0.999, 0.5, 0.0])).abs() < 0.02);
+    assert!((u_h - u([0.9, 0.5, 0.0])).abs() < 0.01);
     Ok(())
 }

@@ -139,7 +139,7 @@ fn describe_frozen_cells(outcome: &Outcome<Mesh>, last: &Level, dim: usize, cons
     }
     console.warn(&format!(
         "some cells are too small to refine, as happens at a jump in boundary data or a singular \
-         corner: {}. The stopping test leaves them out, and without them η is {}",
+         corner: {}. Without them η is {}",
         regions.join(", "),
         short(last.refinable_estimator, 3)
     ));

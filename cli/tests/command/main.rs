@@ -6,3 +6,4 @@ mod endings;
 mod faults;
 mod reference;
 mod support;
+mod thin_layers;

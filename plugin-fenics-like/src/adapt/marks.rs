@@ -46,6 +46,21 @@ impl Mask {
         self.estimator(indicators, |state| state != FROZEN)
     }
 
+    /// Whether η is within the tolerance. The frozen cells count only while they leave the others at
+    /// least half of it.
+    pub fn meets(&self, tolerance: f64, indicators: &[f64]) -> bool {
+        let (refinable, frozen) = (
+            self.refinable(indicators),
+            self.estimator(indicators, |state| state == FROZEN),
+        );
+        let counted = if frozen.hypot(0.5 * tolerance) <= tolerance {
+            frozen
+        } else {
+            0.0
+        };
+        refinable.hypot(counted) <= tolerance
+    }
+
     pub fn mark(
         &self,
         marking: Marking,

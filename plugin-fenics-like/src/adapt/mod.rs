@@ -199,10 +199,10 @@ impl AdaptiveSolver {
         let mut minimum = minimize(&form, &*self.solver)?;
         let mask = Mask::new(space, floor)?;
         // A small η may only mean that the rule for f has missed a layer.
-        let checked = mask.refinable(&minimum.indicators) <= self.tolerance;
+        let checked = mask.meets(self.tolerance, &minimum.indicators);
         if checked
             && let Some(careful) = careful_indicators(&form, &minimum.solution)?
-            && (mask.refinable(&careful) > self.tolerance || was_missed(&careful, &minimum))
+            && (!mask.meets(self.tolerance, &careful) || was_missed(&careful, &minimum))
         {
             minimum.indicators = careful;
         }
@@ -230,7 +230,10 @@ impl AdaptiveSolver {
 
     fn ending<M>(&self, current: &Solved<M>, levels: usize) -> Option<Ending> {
         let eta = current.level.refinable_estimator;
-        if eta <= self.tolerance {
+        if current
+            .mask
+            .meets(self.tolerance, &current.minimum.indicators)
+        {
             Some(Ending::Converged)
         } else if current.minimum.excess > ROUND_OFF_SHARE * eta * eta {
             Some(Ending::RoundOff)

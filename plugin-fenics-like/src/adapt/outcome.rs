@@ -14,7 +14,7 @@ pub struct Level {
     pub dofs: usize,
     /// η, the square root of the functional.
     pub estimator: f64,
-    /// η without the frozen cells, which is what the tolerance is compared with.
+    /// η without the frozen cells, which is what must reach the tolerance if those cannot.
     pub refinable_estimator: f64,
     /// The true errors, if the problem has an exact solution.
     pub errors: Option<Errors>,
