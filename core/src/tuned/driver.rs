@@ -71,43 +71,60 @@ pub(super) fn run<P: Pack, O: Operation, const D: usize, const K: usize>(
 ) -> Result<(), Error> {
     // Outside `enable`, since libm's square root is SSE code, which is slow beside wide registers.
     let roots = Roots::new(call.equation, D);
-    if const { K == 0 && O::IS_MATRIX }
-        && call.vertices.len() == (D + 1) * D
-        && let (Field::Constant(beta), Field::Zero | Field::Constant([_])) =
-            (call.equation.beta, call.equation.c)
-    {
-        // The same code, with the layouts spelt out so that the compiler drops their handling, which
-        // for a lone matrix of the lowest degree costs about as much as the arithmetic.
-        return P::enable(
-            #[inline(always)]
-            || {
-                let c = [call
-                    .equation
-                    .c
-                    .values()
-                    .first()
-                    .copied()
-                    .unwrap_or_default()];
-                let equation = Equation {
-                    beta: Field::Constant(beta),
-                    c: Field::Constant(&c),
-                    ..*call.equation
+    if const { K == 0 && O::IS_MATRIX } && call.vertices.len() == (D + 1) * D {
+        match (call.equation.beta, call.equation.c) {
+            (Field::Constant(beta), c @ (Field::Zero | Field::Constant([_]))) => {
+                let c = if c.values().is_empty() {
+                    &[P::Real::default()]
+                } else {
+                    c.values()
                 };
-                let vertices = &call.vertices[..(D + 1) * D];
-                let call = Call {
-                    rule: Points::Operator,
-                    equation: &equation,
-                    vertices,
-                    x: &[],
-                    ..*call
-                };
-                check_and_run::<P, O, D, K>(&call, roots, out)
-            },
-        );
+                return lone_matrix::<P, O, D, K, false>(call, [beta, c], roots, out);
+            }
+            (Field::AtVertices(beta), Field::AtVertices(c)) => {
+                return lone_matrix::<P, O, D, K, true>(call, [beta, c], roots, out);
+            }
+            _ => {}
+        }
     }
     P::enable(
         #[inline(always)]
         || check_and_run::<P, O, D, K>(call, roots, out),
+    )
+}
+
+/// The same code for one cell, with the layouts of β and c spelt out so that the compiler drops their
+/// handling. At the lowest degree that costs about as much as the arithmetic.
+#[inline(always)]
+fn lone_matrix<P: Pack, O: Operation, const D: usize, const K: usize, const LINEAR: bool>(
+    call: &Call<'_, P::Real>,
+    [beta, c]: [&[P::Real]; 2],
+    roots: Roots<P::Real>,
+    out: &mut [P::Real],
+) -> Result<(), Error> {
+    P::enable(
+        #[inline(always)]
+        || {
+            let (beta, c) = if LINEAR {
+                (Field::AtVertices(beta), Field::AtVertices(c))
+            } else {
+                (Field::Constant(beta), Field::Constant(c))
+            };
+            let equation = Equation {
+                beta,
+                c,
+                ..*call.equation
+            };
+            let vertices = &call.vertices[..(D + 1) * D];
+            let call = Call {
+                rule: Points::Operator,
+                equation: &equation,
+                vertices,
+                x: &[],
+                ..*call
+            };
+            check_and_run::<P, O, D, K>(&call, roots, out)
+        },
     )
 }
 
