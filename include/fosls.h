@@ -391,6 +391,7 @@ typedef struct fosls_facet_info_f32 {
 
 // The layer that may form on a Dirichlet facet, and cuts parallel to the facet that resolve it.
 // They lie at the distances first · ratio^j for j < count. Leave out those that do not fit.
+// Stretch no cell beyond 1e7 : 1, and prefer k ≥ 2: for k = 0 no cuts are advised.
 typedef struct fosls_layer {
   // sizeof this struct.
   size_t size;

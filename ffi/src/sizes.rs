@@ -6,6 +6,7 @@ use fosls_core::{Layer, Real, Scales, peclet, streamline_weight};
 
 /// The layer that may form on a Dirichlet facet, and cuts parallel to the facet that resolve it.
 /// They lie at the distances first · ratio^j for j < count. Leave out those that do not fit.
+/// Stretch no cell beyond 1e7 : 1, and prefer k ≥ 2: for k = 0 no cuts are advised.
 #[repr(C)]
 #[derive(Default)]
 pub struct fosls_layer {

@@ -157,7 +157,7 @@ struct Suite {
     CHECK(fosls::peclet<T>(0.25, 3, 2) == 12 && fosls::streamline_weight<T>(0.25, 4, 2) == 1);
     CHECK(fosls::speed_scale<T>(0.25, 2, 3, 4) == 8);
     const T huge = std::numeric_limits<T>::max();
-    CHECK(refusal([&] { fosls::from_barycentric<T>(2, cell, {0, huge, 0}, point); }).status() ==
+    CHECK(refusal([&] { fosls::from_barycentric<T>(2, cell, {-huge, huge, 0}, point); }).status() ==
           FOSLS_ERROR_OVERFLOW);
   }
 
