@@ -21,6 +21,7 @@ fn hemkers_wake_has_the_profile_of_an_error_function() {
     // ½ erfc((y − 1) / √(4 ε x)) falls from 0.9 to 0.1 over 0.0725.
     let settings = [
         "equation.epsilon=1e-4",
+        "adapt.tolerance=0.004",
         "output.probes=[[4, 0.97], [4, 1.04]]",
     ];
     let run = solve(&in_repository("examples/hemker.toml"), &settings).ended(0, "converged");
