@@ -24,7 +24,7 @@ const HALF: u32 = 26;
 /// # let all_reduce_sum = |_: &mut [u64]| {};
 /// let indicators = [9.0, 8.0, 7.0, 1.0, 1.0, 1.0];
 /// let mut search = DoerflerSearch::new(0.6)?;
-/// let mut histogram = [0; DoerflerSearch::HISTOGRAM_LEN];
+/// let mut histogram = [0; DoerflerSearch::<f64>::HISTOGRAM_LEN];
 /// let threshold = loop {
 ///     search.fill(&indicators, None, &mut histogram)?;
 ///     all_reduce_sum(&mut histogram);
