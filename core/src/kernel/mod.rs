@@ -122,6 +122,7 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         Call {
             tables: self.tables(),
             rule,
+            points: self.tables().num_points(rule),
             equation,
             vertices,
             x,

@@ -14,6 +14,8 @@ use crate::scalar::{Real, abs, number, require_finite};
 pub(crate) struct Call<'a, R> {
     pub tables: Tables<'a, R>,
     pub rule: Points,
+    /// Of the rule.
+    pub points: usize,
     pub equation: &'a Equation<'a, R>,
     pub vertices: &'a [R],
     pub x: &'a [R],
@@ -33,11 +35,6 @@ impl<'a, R: Real> Call<'a, R> {
         } else {
             Field::Zero
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn points(&self) -> usize {
-        self.tables.num_points(self.rule)
     }
 }
 
@@ -145,7 +142,7 @@ fn check_and_run<P: Pack, O: Operation, const D: usize, const K: usize>(
     let extents = Extents {
         dim: D,
         cells,
-        points: call.points(),
+        points: call.points,
     };
     call.equation
         .validate_shape(extents, call.rule == Points::Source)?;
@@ -161,7 +158,16 @@ fn check_and_run<P: Pack, O: Operation, const D: usize, const K: usize>(
         check_batch::<P, D>(call, cells, roots)?;
         if O::suits_groups(call, shape) {
             done = cells - cells % P::LANES;
-            run_groups::<P, O, D, K>(call, cells / P::LANES, roots, out);
+            let groups = cells / P::LANES;
+            let constant = matches!(
+                (call.equation.beta, call.equation.c),
+                (Field::Constant(_), Field::Constant(_) | Field::Zero)
+            );
+            if const { K != ANY && !O::IS_MATRIX } && constant && call.points == shape.points {
+                run_groups::<P, O, D, K, true>(call, groups, roots, out);
+            } else {
+                run_groups::<P, O, D, K, false>(call, groups, roots, out);
+            }
         }
     }
     for cell in done..cells {
@@ -190,7 +196,8 @@ fn check_and_run<P: Pack, O: Operation, const D: usize, const K: usize>(
     Ok(())
 }
 
-fn run_groups<P: Pack, O: Operation, const D: usize, const K: usize>(
+/// With `CONSTANT`, β and c are constants and the rule has the operator's points, and the compiler is told.
+fn run_groups<P: Pack, O: Operation, const D: usize, const K: usize, const CONSTANT: bool>(
     call: &Call<'_, P::Real>,
     groups: usize,
     roots: Roots<P::Real>,
@@ -200,6 +207,27 @@ fn run_groups<P: Pack, O: Operation, const D: usize, const K: usize>(
         #[inline(always)]
         || {
             let shape = Shape::new::<P::Real, D, K>(call);
+            let c = [call
+                .equation
+                .c
+                .values()
+                .first()
+                .copied()
+                .unwrap_or_default()];
+            let equation = Equation {
+                beta: Field::Constant(call.equation.beta.values()),
+                c: Field::Constant(&c),
+                ..*call.equation
+            };
+            let call = &if CONSTANT {
+                Call {
+                    equation: &equation,
+                    points: shape.points,
+                    ..*call
+                }
+            } else {
+                Call { ..*call }
+            };
             let outputs = P::LANES * O::lengths(shape)[1];
             for index in 0..groups {
                 let mut group = Group::<P, true>::new(index * P::LANES);
@@ -290,7 +318,7 @@ fn find_fault<R: Real, const D: usize>(call: &Call<'_, R>, cells: usize) -> Resu
         let [vertices, x] = [call.vertices, call.x]
             .map(|values| Field::PerCell(values).of_cell(cell, cells).values());
         Simplex::new(D, vertices)?;
-        equation.validate(D, call.points())?;
+        equation.validate(D, call.points)?;
         require_finite(x, "x")?;
         let data = magnitudes::<Portable<R>>(&Call {
             equation: &equation,

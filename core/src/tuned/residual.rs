@@ -111,7 +111,7 @@ impl<const HAS_X: bool, const TESTED: bool> Residual<HAS_X, TESTED> {
     ) -> P {
         let varies = call.has_variable_operator();
         let (points, table) = match varies || call.f().varies_within_cells() {
-            true => (call.points(), call.tables.along_points(call.rule)),
+            true => (call.points, call.tables.along_points(call.rule)),
             false => (shape.u, call.tables.along_modes()),
         };
         let beta = Sampler::<P, ACROSS, D, D>::new(group, &call.equation.beta, points);
