@@ -137,7 +137,7 @@ impl<const HAS_X: bool, const TESTED: bool> Residual<HAS_X, TESTED> {
                 u = group.combine(u_rows, D + 1, q, &x[shape.sigma..]);
             }
             let f = if f.has_rows() {
-                if q % ROW == 0 {
+                if q.is_multiple_of(ROW) {
                     f.row(q, &mut f_row);
                 }
                 let mut values = [[P::zero()]; MAX_PACKS];
