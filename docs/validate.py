@@ -37,7 +37,7 @@ class Run:
 
 
 def solve(example: str, *overrides: str, status: str = "converged") -> Run:
-    print(example, *overrides, file=sys.stderr)
+    print(example, *(override[:40] for override in overrides), file=sys.stderr)
     with tempfile.TemporaryDirectory() as out:
         problem = str(ROOT / "examples" / f"{example}.toml")
         command = [sys.argv[1], "solve", problem, "--json", "--out", out]

@@ -76,10 +76,10 @@ pub(super) fn run<P: Pack, O: Operation, const D: usize, const K: usize>(
                 } else {
                     c.values()
                 };
-                return lone_matrix::<P, O, D, K, false>(call, [beta, c], roots, out);
+                return lone_matrix::<P::Narrow, O, D, K, false>(call, [beta, c], roots, out);
             }
             (Field::AtVertices(beta), Field::AtVertices(c)) => {
-                return lone_matrix::<P, O, D, K, true>(call, [beta, c], roots, out);
+                return lone_matrix::<P::Narrow, O, D, K, true>(call, [beta, c], roots, out);
             }
             _ => {}
         }

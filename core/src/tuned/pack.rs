@@ -11,6 +11,8 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 /// free of other closures, so that it is compiled with the instruction set.
 pub(super) trait Pack: Ring + Div<Output = Self> {
     type Real: Real;
+    /// The pack for rows of at most four entries. It is available wherever this one is.
+    type Narrow: Pack<Real = Self::Real>;
     const LANES: usize;
 
     /// Runs `work` as a function of its own, compiled for the pack's instruction set.
@@ -70,6 +72,7 @@ impl<R: Real> Neg for Portable<R> {
 
 impl<R: Real> Pack for Portable<R> {
     type Real = R;
+    type Narrow = Self;
     const LANES: usize = 2;
 
     #[inline(never)]

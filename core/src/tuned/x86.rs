@@ -21,7 +21,7 @@ pub(super) fn has_avx512() -> bool {
 
 macro_rules! pack {
     (
-        $name:ident($register:ty): $real:ty, $lanes:literal, $features:literal;
+        $name:ident($register:ty): $real:ty, $lanes:literal, $features:literal, narrow: $narrow:ty;
         $add:ident $sub:ident $mul:ident $div:ident $fma:ident $sqrt:ident $xor:ident $andnot:ident $splat:ident $load:ident $store:ident;
         load_first: $load_first:expr, store_first: $store_first:expr, all_less: $all_less:expr, sum: $sum:expr,
         transpose: $transpose:expr,
@@ -42,6 +42,7 @@ macro_rules! pack {
 
         impl Pack for $name {
             type Real = $real;
+            type Narrow = $narrow;
             const LANES: usize = $lanes;
 
             #[inline(always)]
@@ -126,7 +127,7 @@ macro_rules! pack {
 }
 
 pack! {
-    F64x8(__m512d): f64, 8, "avx2,fma,avx512f,avx512dq,avx512vl";
+    F64x8(__m512d): f64, 8, "avx2,fma,avx512f,avx512dq,avx512vl", narrow: F64x4;
     _mm512_add_pd _mm512_sub_pd _mm512_mul_pd _mm512_div_pd _mm512_fmadd_pd _mm512_sqrt_pd
     _mm512_xor_pd _mm512_andnot_pd _mm512_set1_pd _mm512_loadu_pd _mm512_storeu_pd;
     load_first: f64x8_load_first, store_first: f64x8_store_first, all_less: f64x8_all_less, sum: _mm512_reduce_add_pd,
@@ -134,7 +135,7 @@ pack! {
 }
 
 pack! {
-    F64x4(__m256d): f64, 4, "avx2,fma";
+    F64x4(__m256d): f64, 4, "avx2,fma", narrow: Self;
     _mm256_add_pd _mm256_sub_pd _mm256_mul_pd _mm256_div_pd _mm256_fmadd_pd _mm256_sqrt_pd
     _mm256_xor_pd _mm256_andnot_pd _mm256_set1_pd _mm256_loadu_pd _mm256_storeu_pd;
     load_first: f64x4_load_first, store_first: f64x4_store_first, all_less: f64x4_all_less, sum: f64x4_sum,
@@ -142,7 +143,7 @@ pack! {
 }
 
 pack! {
-    F32x8(__m256): f32, 8, "avx2,fma";
+    F32x8(__m256): f32, 8, "avx2,fma", narrow: Self;
     _mm256_add_ps _mm256_sub_ps _mm256_mul_ps _mm256_div_ps _mm256_fmadd_ps _mm256_sqrt_ps
     _mm256_xor_ps _mm256_andnot_ps _mm256_set1_ps _mm256_loadu_ps _mm256_storeu_ps;
     load_first: f32x8_load_first, store_first: f32x8_store_first, all_less: f32x8_all_less, sum: f32x8_sum,
