@@ -10,6 +10,7 @@ use super::construction::MAX_COUNT;
 use super::geometry::{EdgeOrder, orientation};
 use super::marked_simplex::{MarkedSimplex, Marking};
 use super::{Mesh, MeshError};
+use crate::space::Buckets;
 
 impl Mesh {
     /// Bisects each marked cell once, and others as often as conformity needs.
@@ -66,7 +67,7 @@ enum State {
 struct Bisection<'a> {
     mesh: &'a Mesh,
     markings: Cow<'a, [Marking]>,
-    stars: Stars,
+    stars: Buckets<u32>,
     midpoints: Midpoints,
     states: Vec<State>,
     pending: Vec<u32>,
@@ -77,7 +78,7 @@ impl<'a> Bisection<'a> {
         Self {
             mesh,
             markings: mesh.markings(),
-            stars: Stars::new(mesh),
+            stars: stars(mesh),
             midpoints: Midpoints::new(mesh.vertices.len()),
             states: vec![State::Untouched; mesh.cells.len()],
             pending: Vec::new(),
@@ -113,7 +114,9 @@ impl<'a> Bisection<'a> {
         }
         let (corners, support) = (self.mesh.cells[cell], simplex.refinement_support());
         let carrier = (0..4).filter(|i| support >> i & 1 == 1).map(|i| corners[i]);
-        let stars = carrier.clone().map(|vertex| self.stars.of(vertex));
+        let stars = carrier
+            .clone()
+            .map(|vertex| self.stars.get(vertex as usize));
         for &other in stars.min_by_key(|star| star.len()).unwrap_or_default() {
             let vertices = &self.mesh.cells[other as usize][..=self.mesh.dim];
             let state = &mut self.states[other as usize];
@@ -176,36 +179,18 @@ impl<'a> Bisection<'a> {
 }
 
 /// The cells around each vertex, in compressed rows.
-struct Stars {
-    starts: Vec<usize>,
-    cells: Vec<u32>,
-}
-
-impl Stars {
-    fn new(mesh: &Mesh) -> Self {
-        let mut starts = vec![0; mesh.vertices.len() + 1];
-        for cell in &mesh.cells {
-            for &vertex in &cell[..=mesh.dim] {
-                starts[vertex as usize] += 1;
-            }
-        }
-        for vertex in 1..starts.len() {
-            starts[vertex] += starts[vertex - 1];
-        }
-        // Filling each row backwards moves its entry of `starts` from its end to its start.
-        let mut cells = vec![0; mesh.cells.len() * (mesh.dim + 1)];
-        for (number, cell) in mesh.cells.iter().enumerate() {
-            for &vertex in &cell[..=mesh.dim] {
-                starts[vertex as usize] -= 1;
-                cells[starts[vertex as usize]] = number as u32;
-            }
-        }
-        Self { starts, cells }
-    }
-
-    fn of(&self, vertex: u32) -> &[u32] {
-        &self.cells[self.starts[vertex as usize]..self.starts[vertex as usize + 1]]
-    }
+fn stars(mesh: &Mesh) -> Buckets<u32> {
+    let incidence = mesh
+        .cells
+        .iter()
+        .enumerate()
+        .rev()
+        .flat_map(|(number, cell)| {
+            cell[..=mesh.dim]
+                .iter()
+                .map(move |&vertex| (vertex, number as u32))
+        });
+    Buckets::new(mesh.vertices.len(), incidence)
 }
 
 /// The split edges, in one linked list per higher-numbered end. The lists are a few entries long
