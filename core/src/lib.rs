@@ -45,6 +45,7 @@
 
 mod basis;
 mod boundary;
+pub mod check;
 mod element;
 mod equation;
 mod error;
@@ -52,7 +53,9 @@ mod geometry;
 mod kernel;
 mod layer;
 pub mod marking;
+pub mod metric;
 mod norm;
+pub mod outflow;
 mod plain;
 mod quadrature;
 mod scalar;
@@ -67,7 +70,7 @@ pub use equation::{Equation, Field, Scales};
 pub use error::{Error, ErrorKind, TabulationFault};
 pub use geometry::Simplex;
 pub use kernel::{Kernel, Options, Points};
-pub use layer::Layer;
+pub use layer::*;
 pub use norm::{ErrorNorms, peclet, streamline_weight};
 pub use plain::{Facet, MappedCell, MappedFacet, Plain};
 pub use quadrature::Rule;

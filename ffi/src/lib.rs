@@ -26,4 +26,8 @@ pub mod doerfler;
 pub mod marking;
 pub mod sizes;
 
+pub mod check;
+pub mod layers;
+pub mod metric;
+
 mod arguments;

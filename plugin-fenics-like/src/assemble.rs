@@ -1,6 +1,7 @@
 //! The global system of a form.
 
-use crate::space::{Buckets, CHUNK, map_in_order};
+use crate::collections::Buckets;
+use crate::space::{CHUNK, map_in_order};
 use crate::traits::MatrixSink;
 use crate::{Error, Form};
 use rayon::prelude::*;

@@ -12,14 +12,17 @@
 
 mod adapt;
 mod assemble;
+mod collections;
 mod conditions;
 mod error;
 mod estimate;
 mod form;
 mod function;
 mod layers;
+mod locator;
 mod mesh;
 mod problem;
+mod remesh;
 mod solver;
 mod space;
 pub mod traits;
@@ -33,7 +36,9 @@ pub use form::Form;
 pub use fosls_core::{self, Functional, Scales, State};
 pub use function::{CellFunction, Function, locate};
 pub use layers::LayeredBisection;
-pub use mesh::{FacetGroup, Mesh, MeshError};
+pub use locator::*;
+pub use mesh::*;
 pub use problem::{Problem, Scaling};
+pub use remesh::*;
 pub use solver::{Multifrontal, SparseCholesky, solve, solve_with};
 pub use space::FunctionSpace;

@@ -2,8 +2,11 @@
 
 mod bad_input;
 mod basis;
+mod check;
 mod derivatives;
+mod layers;
 mod marking;
+mod metric;
 mod paths;
 mod quadrature;
 mod scaling;

@@ -1,7 +1,7 @@
 //! Which cells may be refined, which are, and which no longer can be.
 
 use super::FrozenRegion;
-use crate::solver::DisjointSets;
+use crate::collections::DisjointSets;
 use crate::{Error, FunctionSpace};
 use fosls_core::marking::{FOLLOWER, FREE, FROZEN, Floor, mark_doerfler, mark_maximum};
 

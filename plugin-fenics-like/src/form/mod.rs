@@ -3,9 +3,9 @@
 mod boundary;
 mod samples;
 
+use crate::collections::DisjointSets;
 use crate::error::{Error, require};
 use crate::problem::Problem;
-use crate::solver::DisjointSets;
 use crate::space::{FunctionSpace, Kernel, new_kernel};
 use boundary::{Conditions, FacetTerm};
 use fosls_core::{Equation, Facet, Options, Points, Scales};

@@ -1,7 +1,7 @@
 //! The boundary edges of the base mesh that carry layers, and the cuts at their vertices.
 
+use crate::collections::DisjointSets;
 use crate::conditions::Kind;
-use crate::solver::DisjointSets;
 use crate::traits::{Point, SimplexMesh, sample};
 use crate::{Datum, Error, Mesh, Problem};
 use fosls_core::Layer;

@@ -10,7 +10,7 @@ use super::construction::MAX_COUNT;
 use super::geometry::{EdgeOrder, orientation};
 use super::marked_simplex::{MarkedSimplex, Marking};
 use super::{Mesh, MeshError};
-use crate::space::Buckets;
+use crate::collections::Buckets;
 
 impl Mesh {
     /// Bisects each marked cell once, and others as often as conformity needs.

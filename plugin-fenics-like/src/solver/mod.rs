@@ -1,10 +1,8 @@
 //! Minimises a form: a Cholesky factor, then refinement on the least-squares residual.
 
-mod disjoint_sets;
 mod multifrontal;
 mod sparse_cholesky;
 
-pub(crate) use disjoint_sets::DisjointSets;
 pub use multifrontal::Multifrontal;
 pub use sparse_cholesky::SparseCholesky;
 

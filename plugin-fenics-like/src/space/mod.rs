@@ -3,8 +3,6 @@
 mod dof_map;
 mod entities;
 
-pub(crate) use entities::Buckets;
-
 use crate::error::{Error, require};
 use crate::traits::{DofMap, Point, SimplexMesh};
 use dof_map::EntityDofMap;

@@ -1,5 +1,52 @@
-use super::Point;
+use super::{Point, SimplexMesh};
 use crate::{Datum, Error};
+use std::ops::Range;
+
+/// Where the points that a [`Coefficient`] is asked for lie.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Site<'a> {
+    /// The mesh that is being solved on.
+    pub mesh: &'a dyn SimplexMesh,
+    /// The points are `[cell][point]`, with the same number in each of these cells.
+    pub cells: Range<usize>,
+    /// The outward unit normal for boundary data, whose points lie on one facet. Otherwise zero.
+    pub normal: Point,
+}
+
+impl<'a> Site<'a> {
+    /// Inside some cells of a mesh.
+    pub fn new(mesh: &'a dyn SimplexMesh, cells: Range<usize>) -> Self {
+        Self {
+            mesh,
+            cells,
+            normal: [0.0; 3],
+        }
+    }
+
+    /// On a boundary facet with this outward unit normal.
+    pub fn with_normal(self, normal: Point) -> Self {
+        Self { normal, ..self }
+    }
+}
+
+/// What a [`Coefficient`] knows for certain about its values in a region.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Enclosure {
+    /// No component varies by more than this. It may be infinite, but not NaN.
+    pub spread: f64,
+    /// Whether the region holds no jump, kink, pole, layer or fast wave, so that a few samples
+    /// along each direction show all that there is.
+    pub smooth: bool,
+}
+
+impl Enclosure {
+    /// From its two fields.
+    pub fn new(spread: f64, smooth: bool) -> Self {
+        Self { spread, smooth }
+    }
+}
 
 /// A function of position: β, c, f, boundary data or an exact solution.
 ///
@@ -12,6 +59,24 @@ pub trait Coefficient: Send + Sync {
     /// Writes the values as `[point][component]`. For boundary data the points lie on one facet
     /// with the outward unit `normal`, which is zero otherwise.
     fn eval(&self, points: &[Point], normal: Point, values: &mut [f64]);
+
+    /// The same for a coefficient that needs to know its cells, or can fail. The library calls
+    /// only this one, and hands a failure back as [`Error::External`].
+    fn eval_at(
+        &self,
+        site: &Site<'_>,
+        points: &[Point],
+        values: &mut [f64],
+    ) -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
+        self.eval(points, site.normal, values);
+        Ok(())
+    }
+
+    /// Bounds over the convex hull of up to eight `corners`, which lie in the site's one cell. With
+    /// them, features are found however narrow they are. Without, the datum is sampled densely.
+    fn enclose(&self, _site: &Site<'_>, _corners: &[Point]) -> Option<Enclosure> {
+        None
+    }
 
     /// Whether the values are the same everywhere, which selects faster kernels.
     fn is_constant(&self) -> bool {

@@ -21,4 +21,15 @@ pub trait SimplexMesh: Send + Sync {
     /// The numbers of the groups that hold the facet opposite `self.cell(cell)[facet]`.
     /// Asked only of facets on the boundary.
     fn facet_groups(&self, cell: usize, facet: usize) -> &[u32];
+
+    /// The numbers of the groups that hold a cell, such as its material.
+    fn cell_groups(&self, _cell: usize) -> &[u32] {
+        &[]
+    }
+
+    /// The point of the true boundary that corresponds to `point` on a boundary facet, or `None`
+    /// if the boundary is flat there. The gap between the two counts as error.
+    fn curved_point(&self, _cell: usize, _facet: usize, _point: Point) -> Option<Point> {
+        None
+    }
 }

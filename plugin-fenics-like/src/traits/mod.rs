@@ -8,7 +8,7 @@ mod refinement;
 
 pub use algebra::{Factorization, LinearSolver, MatrixSink};
 pub(crate) use coefficient::sample;
-pub use coefficient::{Coefficient, Value};
+pub use coefficient::{Coefficient, Enclosure, Site, Value};
 pub use dof_map::DofMap;
 pub use mesh::{Point, SimplexMesh};
 pub use refinement::{Refinement, Step};

@@ -2,8 +2,10 @@
 
 mod adaptive;
 mod exactness;
+mod locating;
 mod other_toolkit;
 mod rates;
+mod remeshing;
 mod solvers;
 mod support;
 mod thin_layers;

@@ -89,7 +89,13 @@ fn the_abi_is_the_stored_one() {
     };
     let (broken, added) = (missing(&found, &stored), missing(&stored, &found));
     assert!(broken.is_empty(), "released callers rely on:\n{broken}");
-    assert!(added.is_empty(), "append to tests/c/abi.txt:\n{added}");
+    if std::env::var_os("UPDATE_HEADER").is_some() {
+        return fs::write(source("tests/c/abi.txt"), stored + &added).unwrap();
+    }
+    assert!(
+        added.is_empty(),
+        "tests/c/abi.txt lacks these; run this test with UPDATE_HEADER=1:\n{added}"
+    );
 }
 
 #[test]

@@ -35,7 +35,12 @@ fn the_readme_snippet_runs() {
 
 #[test]
 fn every_function_refuses_each_kind_of_bad_argument() {
-    let output = Program::build(&source("tests/c/bad_arguments.cpp"), Link::Shared, &[]).run("");
+    let files = std::fs::read_dir(source("tests/c")).unwrap();
+    let output: String = files
+        .map(|file| file.unwrap().path())
+        .filter(|path| path.to_string_lossy().contains("/bad_arguments"))
+        .map(|path| Program::build(&path, Link::Shared, &[]).run(""))
+        .collect();
     let tried: BTreeSet<_> = output
         .lines()
         .filter_map(|line| line.split(' ').next())

@@ -2,7 +2,8 @@
 
 use super::dissection::nested_dissection;
 use crate::Error;
-use crate::space::{Buckets, FunctionSpace};
+use crate::collections::Buckets;
+use crate::space::FunctionSpace;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::{SymbolicSparseColMatRef, linalg::amd};
 

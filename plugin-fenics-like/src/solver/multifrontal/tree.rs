@@ -1,8 +1,8 @@
 //! The tree of patches, and the order of the unknowns that follows from it.
 
 use super::ordering::vertex_order;
-use crate::solver::DisjointSets;
-use crate::space::Buckets;
+use crate::collections::Buckets;
+use crate::collections::DisjointSets;
 use crate::{Error, Form};
 use std::ops::Range;
 

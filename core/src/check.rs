@@ -1,0 +1,1 @@
+//! A test of a host's signs, orientations and facet numbers.

@@ -1,0 +1,1 @@
+//! Metric tensors for remeshers, from a cell's solution and indicator.

@@ -1,0 +1,1 @@
+//! Outflow layers that are carried as functions instead of being meshed.

@@ -1,0 +1,1 @@
+//! Layer advice and analytic outflow layers.

@@ -1,0 +1,1 @@
+//! Boundary layers: analytic outflow, advice for walls, and unseen boundary data.

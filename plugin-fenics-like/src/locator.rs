@@ -1,0 +1,1 @@
+//! An index that finds the cell around a point.

@@ -1,0 +1,1 @@
+//! Remeshing for a metric.
