@@ -1,11 +1,22 @@
 //! Advice for hosts that mesh boundary layers themselves.
 
+mod mismatch;
+
+pub use mismatch::Mismatch;
+
 use crate::error::{Error, ErrorKind, require};
 use crate::scalar::{
     dot, input, norm, representable, require_epsilon, require_finite, require_positive,
 };
 
-/// The layer that may form on a Dirichlet facet, and cuts parallel to the facet that resolve it.
+/// Newton's steps for a width. They start within a factor of 4 and converge quadratically.
+const NEWTON_STEPS: usize = 10;
+/// A layer wider than this share of the wall's length needs no stretched cells.
+const THIN: f64 = 1.0 / 32.0;
+/// The last cut lies this many widths from the wall, and more if the layer is very thin.
+const LEAST_REACH: f64 = 8.0;
+
+/// The layer that may form on a wall with any condition, and cuts parallel to the facet that resolve it.
 ///
 /// The cuts lie at the distances `first · ratio^j` for j < `count`. Leave out those that do not
 /// fit into the cell, and keep cells under [`MAX_ASPECT`](Self::MAX_ASPECT).
@@ -42,7 +53,24 @@ impl Layer {
         length: f64,
         degree: usize,
     ) -> Result<Self, Error> {
+        Self::with_shear(epsilon, beta, 0.0, normal, c, length, degree)
+    }
+
+    /// The same for a flow that speeds up away from the wall at the rate `shear` = |∂β_t / ∂n|,
+    /// which adds shear · w / length on the right. At a no-slip wall, w = (ε length / shear)^(1/3).
+    /// With a diffusivity K, pass ε n·K n for ε.
+    pub fn with_shear(
+        epsilon: f64,
+        beta: &[f64],
+        shear: f64,
+        normal: &[f64],
+        c: f64,
+        length: f64,
+        degree: usize,
+    ) -> Result<Self, Error> {
         require_epsilon(epsilon)?;
+        require_finite(&[shear], "shear")?;
+        require(shear >= 0.0, ErrorKind::OutOfRange, "shear")?;
         require(
             (2..=3).contains(&beta.len()),
             ErrorKind::WrongLength,
@@ -63,7 +91,20 @@ impl Layer {
             outflow,
             2.0 * libm::sqrt(epsilon) * libm::sqrt(decay),
         ))?;
-        let width = (2.0 * epsilon / (outflow + root)).min(length);
+        let mut width = (2.0 * epsilon / (outflow + root)).min(length);
+        if shear > 0.0 {
+            let cubic = shear / length;
+            let excess = |w: f64| ((cubic * w + decay) * w + outflow) * w - epsilon;
+            let entering = libm::sqrt((-2.0 * outflow).max(0.0) / cubic);
+            width = width.min(libm::cbrt(2.0 * epsilon / cubic).max(entering));
+            // The excess is convex, so from above its root Newton's method falls straight to it.
+            for _ in 0..NEWTON_STEPS {
+                if excess(width) > 0.0 {
+                    let slope = (3.0 * cubic * width + 2.0 * decay) * width + outflow;
+                    width -= excess(width) / slope;
+                }
+            }
+        }
 
         let (first, ratio) = if degree < 3 {
             (0.7, core::f64::consts::SQRT_2)
@@ -71,17 +112,26 @@ impl Layer {
             (1.0, 2.0)
         };
         // The tail e^(−d/w) left for the coarse cell enters η divided by √(w / length).
-        let reach = representable(8.0 + 0.5 * libm::log(length / width))?;
+        let reach = representable(LEAST_REACH + 0.5 * libm::log(length / width))?;
         let cuts = libm::ceil(libm::log(reach / first) / libm::log(ratio)) as usize + 1;
         Ok(Self {
             width,
             first: first * width,
             ratio,
-            count: if degree > 0 && width < length / 32.0 {
+            count: if degree > 0 && width < THIN * length {
                 cuts
             } else {
                 0
             },
         })
+    }
+
+    /// The height of the layer on a Neumann (α = 0) or Robin wall, from what the solution outside it
+    /// leaves of the condition: `residual` = g − α u − ε ∂u/∂n. On a Dirichlet wall it is g − u.
+    ///
+    /// η weighs a layer by its area and can be small while this is not. Mesh the layer whenever its
+    /// height matters.
+    pub fn height(&self, epsilon: f64, alpha: f64, residual: f64) -> f64 {
+        residual / (epsilon / self.width + alpha.max(0.0))
     }
 }
