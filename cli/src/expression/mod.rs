@@ -1,10 +1,11 @@
 //! Expressions in x, y, z and the normal: parsed, differentiated exactly, and compiled for batches.
 //!
-//! text → [`Expression`] → derivatives and arithmetic → [`Program`] → values.
+//! text → [`Expression`] → derivatives and arithmetic → [`Program`] → values or [`Bounds`].
 //!
 //! exmex 0.21 was tried first. It reads `-x^2` as (−x)², refuses `1e-3*x` and `if(…)`, cannot
 //! differentiate abs, min or atan2, and shares no subterms, which makes a derived f far slower.
 
+mod bounds;
 mod derivative;
 mod elementary;
 mod functions;
@@ -18,6 +19,7 @@ mod program;
 use std::ops::{Add, Mul, Range, Sub};
 use std::sync::Arc;
 
+pub use bounds::Bounds;
 use graph::{Graph, Id, Node};
 use operation::Binary;
 pub use program::Program;

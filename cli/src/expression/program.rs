@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
+use fosls_plugin::traits::{Coefficient, Enclosure, Point, Site};
+
 use super::Expression;
+use super::bounds::{self, Bounds};
 use super::graph::{Graph, Id, Node};
 use super::machine::{self, Code, Instruction};
 use super::operation::Unary;
@@ -11,6 +14,9 @@ use super::operation::Unary;
 #[derive(Clone, Debug)]
 pub struct Program {
     code: Code,
+    nodes: Vec<Node>,
+    /// The node of each output.
+    roots: Vec<Id>,
     constant: Option<Vec<f64>>,
 }
 
@@ -26,6 +32,8 @@ impl Program {
         let (nodes, roots) = graph.extract(&roots);
         Self {
             code: compile(&nodes, &roots),
+            nodes,
+            roots,
             constant,
         }
     }
@@ -50,6 +58,39 @@ impl Program {
         if !out.is_empty() {
             machine::run(&self.code, points, normal, out);
         }
+    }
+
+    /// Visits the bounds of each output over the convex hull of the `corners`. Only a thread's first
+    /// call allocates.
+    ///
+    /// # Panics
+    /// Unless there are 1 to 8 corners.
+    pub fn bounds(&self, corners: &[[f64; 3]], normal: [f64; 3], visit: impl FnMut(Bounds)) {
+        bounds::enclose(&self.nodes, &self.roots, corners, normal, visit);
+    }
+}
+
+impl Coefficient for Program {
+    fn components(&self) -> usize {
+        self.outputs()
+    }
+
+    fn eval(&self, points: &[Point], normal: Point, values: &mut [f64]) {
+        Program::eval(self, points, normal, values);
+    }
+
+    fn enclose(&self, site: &Site<'_>, corners: &[Point]) -> Option<Enclosure> {
+        let mut all = Enclosure::new(0.0, true);
+        if self.constant.is_none() {
+            self.bounds(corners, site.normal, |one| {
+                all = Enclosure::new(all.spread.max(one.spread()), all.smooth && one.smooth);
+            });
+        }
+        Some(all)
+    }
+
+    fn is_constant(&self) -> bool {
+        self.constant.is_some()
     }
 }
 

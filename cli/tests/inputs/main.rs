@@ -1,5 +1,6 @@
 //! Expressions, Gmsh files and problem files, as people write them and as they go wrong.
 
+mod bounds;
 mod command;
 mod derivatives;
 mod expressions;
