@@ -5,9 +5,10 @@ use std::array::from_fn;
 use fosls_plugin::traits::{Point, SimplexMesh};
 use fosls_plugin::{Mesh, locate};
 
-use super::console::{Console, position};
+use super::domain::Domain;
+use super::log::Log;
 use crate::expression::Program;
-use crate::output::numbers::short;
+use crate::output::numbers::{position, short};
 use crate::problem_file::{InputError, Problem};
 
 /// Two or three coordinates as a point.
@@ -26,7 +27,7 @@ pub fn require_probes_inside(problem: &Problem, mesh: &Mesh) -> Result<(), Input
 }
 
 /// The method's stability rests on c − ½ div β ≥ 0.
-pub fn warn_of_negative_reaction(problem: &Problem, mesh: &Mesh, console: &mut Console) {
+pub fn warn_of_negative_reaction(problem: &Problem, mesh: &Mesh, log: &mut Log) {
     let slopes = problem.beta.iter().enumerate();
     let slopes: Vec<_> = slopes.map(|(axis, part)| part.derivative(axis)).collect();
     let program = Program::new([&problem.c.value].into_iter().chain(&slopes));
@@ -41,7 +42,7 @@ pub fn warn_of_negative_reaction(problem: &Problem, mesh: &Mesh, console: &mut C
     let reactions = terms.chunks(program.outputs()).map(reaction).zip(points);
     let negative = reactions.filter(|(value, _)| value.is_finite() && *value < -noise);
     if let Some((value, at)) = negative.min_by(|a, b| a.0.total_cmp(&b.0)) {
-        console.warn(&format!(
+        log.warn(&format!(
             "c − ½ div β is negative, {} at {}. The method assumes that it is not, so the problem \
              may be ill-posed and η may understate the error",
             short(value, 3),
@@ -51,7 +52,7 @@ pub fn warn_of_negative_reaction(problem: &Problem, mesh: &Mesh, console: &mut C
 }
 
 /// Whether flow or reaction outweighs diffusion in some cell, so that a layer fits into it.
-pub fn could_hide_a_layer(problem: &Problem, mesh: &Mesh) -> bool {
+pub fn could_hide_a_layer(problem: &Problem, _domain: &Domain, mesh: &Mesh) -> bool {
     let beta = problem.beta.iter().map(|part| &part.value);
     let program = Program::new([&problem.c.value].into_iter().chain(beta));
     let mut data = vec![0.0; program.outputs()];

@@ -1,12 +1,15 @@
 //! What is said on standard error. No failure to write there ends a run.
 
 use std::io::{self, IsTerminal, Write};
+use std::ops::ControlFlow;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use miette::{GraphicalReportHandler, GraphicalTheme};
 
 use super::failure::Failure;
+use super::interrupt::Interrupt;
+use super::log::Observer;
 use crate::output::LevelRecord;
 use crate::output::numbers::{grouped, short};
 
@@ -14,7 +17,8 @@ use crate::output::numbers::{grouped, short};
 pub struct Console {
     /// Drawn only on a terminal.
     progress: ProgressBar,
-    warnings: Vec<String>,
+    /// Until there is a level to save, Ctrl-C ends the process as usual.
+    interrupt: Option<Interrupt>,
 }
 
 impl Console {
@@ -26,16 +30,11 @@ impl Console {
         }
         Self {
             progress,
-            warnings: Vec::new(),
+            interrupt: None,
         }
     }
 
-    /// Says what is going on, in the line below the table.
-    pub fn activity(&self, text: impl Into<String>) {
-        self.progress.set_message(text.into());
-    }
-
-    /// Removes that line for good.
+    /// Removes the line below the table for good.
     pub fn finish(&self) {
         self.progress.finish_and_clear();
     }
@@ -47,22 +46,8 @@ impl Console {
             .suspend(|| io::stderr().write_all(line.as_bytes()));
     }
 
-    pub fn note(&self, text: &str) {
-        self.line(&format!("note: {text}"));
-    }
-
-    pub fn warn(&mut self, text: &str) {
-        self.line(&format!("warning: {text}"));
-        self.warnings.push(text.into());
-    }
-
-    /// All warnings so far.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
     /// A row of the table, after the heading if it is the first.
-    pub fn level(&self, number: usize, level: &LevelRecord) {
+    fn row(&self, number: usize, level: &LevelRecord) {
         if number == 0 {
             let errors = level
                 .errors
@@ -102,8 +87,33 @@ impl Console {
     }
 }
 
-/// A point as "(0.5, 1e-7)".
-pub fn position(point: &[f64]) -> String {
-    let coordinates: Vec<_> = point.iter().map(|&x| short(x, 7)).collect();
-    format!("({})", coordinates.join(", "))
+impl Observer for Console {
+    fn activity(&mut self, text: &str) {
+        self.progress.set_message(text.to_owned());
+    }
+
+    fn note(&mut self, text: &str) {
+        self.line(&format!("note: {text}"));
+    }
+
+    fn warning(&mut self, text: &str) {
+        self.line(&format!("warning: {text}"));
+    }
+
+    fn level(&mut self, number: usize, level: &LevelRecord) -> ControlFlow<()> {
+        if self.interrupt.is_none() {
+            let (first, second) = (self.clone(), self.clone());
+            let stopping =
+                "note: stopping after this level; press Ctrl-C again to quit without results";
+            self.interrupt = Some(Interrupt::catch(
+                move || first.line(stopping),
+                move || second.finish(),
+            ));
+        }
+        self.row(number, level);
+        match self.interrupt.as_ref().is_some_and(Interrupt::is_requested) {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        }
+    }
 }

@@ -4,22 +4,27 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use fosls_plugin::traits::{Point, SimplexMesh};
-use fosls_plugin::{FacetGroup, Mesh, MeshError};
+use fosls_plugin::{Boundary, FacetGroup, Mesh, MeshError};
 
-use super::console::{Console, position};
+use super::checks::padded;
 use super::failure::Failure;
+use super::log::Log;
 use crate::gmsh::{self, GmshMesh};
 use crate::names::{fold, quoted};
+use crate::output::numbers::position;
 use crate::problem_file::{InputError, MeshSource, Problem, Selector, Spanned};
 
 pub struct Domain {
     pub mesh: Mesh,
-    /// The groups that each `[[boundary]]` entry covers, or `None` for the whole boundary.
-    pub covers: Vec<Option<Vec<u32>>>,
+    /// What each `[[boundary]]` entry covers.
+    pub covers: Vec<Boundary>,
+    /// The name and the facets of each listed flux.
+    pub fluxes: Vec<(String, Boundary)>,
+    pub probes: Vec<Point>,
 }
 
 impl Domain {
-    pub fn load(problem: &Problem, console: &mut Console) -> Result<Self, Failure> {
+    pub fn load(problem: &Problem, log: &mut Log) -> Result<Self, Failure> {
         let (mesh, file) = match &problem.mesh.value {
             MeshSource::UnitSquare => (Mesh::unit_square(), None),
             MeshSource::UnitCube => (Mesh::unit_cube(), None),
@@ -29,8 +34,8 @@ impl Domain {
                     return Err(problem.mesh.error(cause).into());
                 }
                 let file = gmsh::read(path)?;
-                file.notes.iter().for_each(|note| console.note(note));
-                file.warnings.iter().for_each(|text| console.warn(text));
+                file.notes.iter().for_each(|note| log.note(note));
+                file.warnings.iter().for_each(|text| log.warn(text));
                 (build(path, &file)?, Some(file))
             }
         };
@@ -49,19 +54,33 @@ impl Domain {
         for boundary in &problem.boundaries {
             let parts: Result<Vec<_>, _> = boundary.on.iter().map(resolve).collect();
             let parts: Option<Vec<_>> = parts?.into_iter().collect();
-            covers.push(parts.map(|parts| parts.concat()));
+            covers.push(parts.map_or(Boundary::All, |parts| Boundary::Groups(parts.concat())));
         }
-        let domain = Self { mesh, covers };
+        let mut fluxes = Vec::new();
+        for selector in &problem.fluxes {
+            let on = resolve(selector)?.map_or(Boundary::All, Boundary::Groups);
+            fluxes.push((selector.value.to_string(), on));
+        }
+        let probes = problem.probes.iter().map(|probe| padded(probe)).collect();
+        let domain = Self {
+            mesh,
+            covers,
+            fluxes,
+            probes,
+        };
         domain.require_conditions(problem)?;
         Ok(domain)
     }
 
     /// Refuses boundary facets that no entry covers, and names their groups.
     fn require_conditions(&self, problem: &Problem) -> Result<(), InputError> {
-        let Some(covers) = self.covers.iter().cloned().collect::<Option<Vec<_>>>() else {
-            return Ok(());
-        };
-        let (mesh, covered) = (&self.mesh, BTreeSet::from_iter(covers.concat()));
+        let (mesh, mut covered) = (&self.mesh, BTreeSet::<u32>::new());
+        for cover in &self.covers {
+            match cover {
+                Boundary::Groups(groups) => covered.extend(groups),
+                _ => return Ok(()),
+            }
+        }
         let groups_of = |&(cell, facet): &(usize, usize)| mesh.facet_groups(cell, facet);
         let is_bare = |facet: &_| !groups_of(facet).iter().any(|group| covered.contains(group));
         let bare: Vec<_> = mesh.boundary_facets().filter(is_bare).collect();

@@ -1,10 +1,12 @@
 //! How a run ended, and what that means for its result.
 
+use fosls_plugin::traits::SimplexMesh;
 use fosls_plugin::{Ending, Error, Level, Mesh, Outcome};
 
 use super::checks::could_hide_a_layer;
-use super::console::{Console, position};
-use crate::output::numbers::{grouped, short};
+use super::domain::Domain;
+use super::log::Log;
+use crate::output::numbers::{grouped, position, short};
 use crate::problem_file::{Adapt, Problem};
 
 const UNRESOLVED: &str = "An unresolved layer spoils u_h everywhere, not only near the layer";
@@ -80,14 +82,20 @@ impl Status {
 }
 
 /// Says whatever limits the trust that the last level deserves.
-pub fn explain(status: Status, problem: &Problem, outcome: &Outcome<Mesh>, console: &mut Console) {
+pub fn explain(
+    status: Status,
+    problem: &Problem,
+    domain: &Domain,
+    outcome: &Outcome<Mesh>,
+    log: &mut Log,
+) {
     let last = outcome.levels.last().expect("a run has a level");
     let eta = short(last.estimator, 3);
     let [low, high] = outcome.solution.nodal_range();
     let negligible = last.estimator <= NEGLIGIBLE_ESTIMATOR * low.abs().max(high.abs());
-    describe_frozen_cells(outcome, last, problem.beta.len(), console);
+    describe_frozen_cells(outcome, last, domain.mesh.dim(), log);
     if let Some(careful) = outcome.underintegrated {
-        console.warn(&format!(
+        log.warn(&format!(
             "the data are under-integrated: η is {eta} with the solver's quadrature, but {} with one \
              that follows their layers and jumps. Refine the mesh, or raise method.source_degree",
             short(careful, 3)
@@ -106,14 +114,14 @@ pub fn explain(status: Status, problem: &Problem, outcome: &Outcome<Mesh>, conso
         if !negligible || outcome.underintegrated.is_some() {
             text += &format!(". {UNRESOLVED}, so do not rely on this result");
         }
-        console.warn(&text);
+        log.warn(&text);
     } else if !negligible {
         if matches!(outcome.ending, Ending::RoundOff) {
-            console.warn("round-off, not the mesh, limits η");
+            log.warn("round-off, not the mesh, limits η");
         } else if last.estimator > LARGE_ESTIMATOR * (high - low)
-            && could_hide_a_layer(problem, &outcome.mesh)
+            && could_hide_a_layer(problem, domain, &outcome.mesh)
         {
-            console.warn(&format!(
+            log.warn(&format!(
                 "η is {eta} while u_h spans {}, so this mesh may miss a layer. {UNRESOLVED}. Add \
                  [adapt] with a tolerance",
                 short(high - low, 3)
@@ -122,7 +130,7 @@ pub fn explain(status: Status, problem: &Problem, outcome: &Outcome<Mesh>, conso
     }
 }
 
-fn describe_frozen_cells(outcome: &Outcome<Mesh>, last: &Level, dim: usize, console: &mut Console) {
+fn describe_frozen_cells(outcome: &Outcome<Mesh>, last: &Level, dim: usize, log: &mut Log) {
     if outcome.frozen.is_empty() {
         return;
     }
@@ -137,7 +145,7 @@ fn describe_frozen_cells(outcome: &Outcome<Mesh>, last: &Level, dim: usize, cons
     if let more @ 1.. = outcome.frozen.len() - regions.len() {
         regions.push(format!("some in {} more places", grouped(more)));
     }
-    console.warn(&format!(
+    log.warn(&format!(
         "some cells are too small to refine, as happens at a jump in boundary data or a singular \
          corner: {}. Without them η is {}",
         regions.join(", "),

@@ -4,11 +4,10 @@ use fosls_plugin::traits::Point;
 use fosls_plugin::{Datum, Error};
 use miette::Diagnostic;
 
-use super::console::position;
 use crate::expression::{Expression, Program};
 use crate::gmsh::GmshError;
 use crate::output::OutputError;
-use crate::output::numbers::grouped;
+use crate::output::numbers::{grouped, position};
 use crate::problem_file::{Condition, InputError, Problem, Spanned};
 
 #[derive(Debug, thiserror::Error, Diagnostic)]

@@ -6,10 +6,11 @@ mod domain;
 mod ending;
 mod failure;
 mod interrupt;
+mod log;
 mod report;
 mod setup;
+mod solver;
 
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use fosls_plugin::{Mesh, Outcome};
@@ -21,7 +22,7 @@ use console::Console;
 use domain::Domain;
 use ending::Status;
 use failure::Failure;
-use interrupt::Interrupt;
+use log::{Log, Observer};
 use report::Report;
 
 /// The arguments of `fosls solve`.
@@ -59,18 +60,19 @@ impl Solve {
         console.activity("reading");
         let problem = problem_file::read(&self.file, &self.set)?;
         problem.notes.iter().for_each(|note| console.note(note));
-        let domain = Domain::load(&problem, console)?;
+        let log = &mut Log::new(console);
+        let domain = Domain::load(&problem, log)?;
         checks::require_probes_inside(&problem, &domain.mesh)?;
-        checks::warn_of_negative_reaction(&problem, &domain.mesh, console);
+        checks::warn_of_negative_reaction(&problem, &domain.mesh, log);
         let directory = self
             .out
             .as_deref()
             .map(OutputDirectory::prepare)
             .transpose()?;
 
-        let (status, outcome) = solve(&problem, domain, console)?;
-        ending::explain(status, &problem, &outcome, console);
-        let report = Report::new(status, &problem, &outcome, console.warnings());
+        let (status, outcome) = solve(&problem, &domain, log.observer)?;
+        ending::explain(status, &problem, &domain, &outcome, log);
+        let report = Report::new(status, &problem, &outcome, &log.warnings);
         report.summarise(&problem, console);
 
         // Neither kind of output is withheld because the other failed.
@@ -87,11 +89,11 @@ impl Solve {
 /// Runs the adaptive loop, with a row of the table for each level.
 fn solve(
     problem: &Problem,
-    domain: Domain,
-    console: &Console,
+    domain: &Domain,
+    observer: &mut dyn Observer,
 ) -> Result<(Status, Outcome<Mesh>), Failure> {
-    let equation = setup::equation(problem, &domain);
-    let (mut levels, mut interrupt) = (0, None);
+    let equation = solver::with_method(problem, setup::equation(problem, domain));
+    let mut levels = 0;
     let tolerance = problem
         .adapt
         .as_ref()
@@ -99,25 +101,25 @@ fn solve(
     let goal = tolerance.map_or(String::new(), |goal| {
         format!(", towards {}", short(**goal, 6))
     });
+    observer.activity("solving level 0");
     let mut observer = |level: &_| {
-        // Until there is a level to save, Ctrl-C ends the process as usual.
-        let interrupt = interrupt.get_or_insert_with(|| Interrupt::catch(console.clone()));
         let record = report::record(level);
-        console.level(levels, &record);
+        let flow = observer.level(levels, &record);
         levels += 1;
         let (eta, dofs) = (short(record.estimator, 3), grouped(record.dofs));
-        console.activity(format!(
+        observer.activity(&format!(
             "solving level {levels}; so far η = {eta} at {dofs} DoF{goal}"
         ));
-        match interrupt.is_requested() {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
-        }
+        flow
     };
-    console.activity("solving level 0");
-    let mut refinement = setup::refinement(problem);
-    let solver = setup::solver(problem);
-    let outcome = solver.solve_observed(&equation, domain.mesh, &mut *refinement, &mut observer);
+    let mut refinement = solver::refinement(problem);
+    let solver = solver::solver(problem, domain);
+    let outcome = solver.solve_observed(
+        &equation,
+        domain.mesh.clone(),
+        &mut *refinement,
+        &mut observer,
+    );
     let outcome = outcome.map_err(|error| Failure::of_solver(&error, problem))?;
     match Status::of(problem, &outcome.ending) {
         Ok(status) => Ok((status, outcome)),

@@ -6,10 +6,10 @@ use fosls_plugin::{Level, Mesh, Outcome};
 use serde::Serialize;
 
 use super::checks::padded;
-use super::console::{Console, position};
+use super::console::Console;
 use super::ending::Status;
 use super::failure::Failure;
-use crate::output::numbers::{grouped, short};
+use crate::output::numbers::{grouped, position, short};
 use crate::output::{LevelRecord, TrueErrors};
 use crate::problem_file::Problem;
 

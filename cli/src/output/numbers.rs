@@ -17,3 +17,9 @@ pub fn short(value: f64, digits: usize) -> String {
         format!("{rounded:e}")
     }
 }
+
+/// A point as "(0.5, 1e-7)".
+pub fn position(point: &[f64]) -> String {
+    let coordinates: Vec<_> = point.iter().map(|&x| short(x, 7)).collect();
+    format!("({})", coordinates.join(", "))
+}

@@ -34,6 +34,11 @@ impl Problem {
                 return Err(length_error(span, cause, length > dim));
             }
         }
+        if dim == 3 && *self.axisymmetric {
+            return Err(self
+                .axisymmetric
+                .error("an axisymmetric problem needs a 2D mesh, and this one is 3D"));
+        }
         let degree = &self.method.degree;
         if dim == 3 && degree.value > HIGHEST_DEGREE_IN_3D {
             let cause = format!(

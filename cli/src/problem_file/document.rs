@@ -16,7 +16,8 @@ pub(super) enum Value {
     Text(String),
     List(Vec<Item>),
     Table(Entries),
-    /// A boolean or a date, which no key takes.
+    Flag(bool),
+    /// A date, which no key takes.
     Other,
 }
 
@@ -116,7 +117,8 @@ fn convert(value: &toml::Spanned<DeValue>, within: &Span) -> Item {
             Value::List(items.iter().map(|item| convert(item, within)).collect())
         }
         DeValue::Table(table) => convert_table(table, within),
-        DeValue::Boolean(_) | DeValue::Datetime(_) => Value::Other,
+        DeValue::Boolean(flag) => Value::Flag(*flag),
+        DeValue::Datetime(_) => Value::Other,
     };
     Spanned { value, span }
 }

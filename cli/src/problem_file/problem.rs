@@ -1,5 +1,6 @@
 //! A problem file's content, validated as far as that needs no mesh.
 
+use std::fmt;
 use std::path::PathBuf;
 
 use super::source::{Span, Spanned};
@@ -10,6 +11,8 @@ use crate::expression::Expression;
 pub struct Problem {
     /// The first mesh.
     pub mesh: Spanned<MeshSource>,
+    /// Whether x is an axis of revolution and y the radius.
+    pub axisymmetric: Spanned<bool>,
     /// ε, positive and finite.
     pub epsilon: Spanned<f64>,
     /// β, with 2 or 3 components.
@@ -28,6 +31,8 @@ pub struct Problem {
     pub adapt: Option<Adapt>,
     /// Points of 2 or 3 coordinates.
     pub probes: Vec<Spanned<Vec<f64>>>,
+    /// The parts of the boundary whose fluxes are reported.
+    pub fluxes: Vec<Spanned<Selector>>,
     /// What the user should know about how the file was read.
     pub notes: Vec<String>,
     /// The start of the file.
@@ -65,6 +70,16 @@ pub enum Selector {
     Number(u32),
 }
 
+impl fmt::Display for Selector {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::All => f.write_str("all"),
+            Self::Name(name) => f.write_str(name),
+            Self::Number(number) => write!(f, "{number}"),
+        }
+    }
+}
+
 /// A boundary condition. Its data may use the normal, and `"exact"` is already resolved.
 #[derive(Clone, Debug)]
 pub enum Condition {
@@ -92,6 +107,19 @@ pub struct Method {
     pub scaling: Spanned<Scaling>,
     /// The degree of the quadrature rule for f, from 1 to 30.
     pub source_degree: Option<Spanned<usize>>,
+    /// Whether outflow layers are meshed. The default is `Auto` under an accuracy, else `Resolved`.
+    pub outflow: Spanned<Outflow>,
+}
+
+/// How layers at Dirichlet outflow boundaries are represented.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outflow {
+    /// By the mesh.
+    Resolved,
+    /// By their asymptotic form.
+    Analytic,
+    /// By that form where it is accurate enough, and by the mesh elsewhere.
+    Auto,
 }
 
 /// How Dirichlet data are imposed on the outflow boundary.
@@ -123,7 +151,9 @@ pub struct Adapt {
     pub theta: Spanned<f64>,
     /// How they are refined.
     pub refinement: Spanned<Refinement>,
-    /// The estimator to reach, from 0. Without one, the run goes on to a limit.
+    /// The estimated error to reach, relative to the range of u, in (0, 1).
+    pub accuracy: Option<Spanned<f64>>,
+    /// The estimator to reach, from 0. With neither goal, the run goes on to a limit.
     pub tolerance: Option<Spanned<f64>>,
     /// No larger system is solved.
     pub max_dofs: Spanned<usize>,

@@ -20,6 +20,8 @@ struct Source {
 pub struct Span {
     source: Arc<Source>,
     range: Range<usize>,
+    /// The value was left out, and this is the place of the table that lacks it.
+    is_default: bool,
 }
 
 impl Span {
@@ -36,6 +38,7 @@ impl Span {
         Self {
             source: Arc::new(Source { text, is_file }),
             range,
+            is_default: false,
         }
     }
 
@@ -46,6 +49,7 @@ impl Span {
         Self {
             source: self.source.clone(),
             range: start..end,
+            is_default: false,
         }
     }
 
@@ -129,6 +133,18 @@ impl<T> Spanned<T> {
             value,
             span: span.clone(),
         }
+    }
+
+    /// The default for a key that the `table` lacks.
+    pub(super) fn by_default(value: T, table: &Span) -> Self {
+        let mut spanned = Self::new(value, table);
+        spanned.span.is_default = true;
+        spanned
+    }
+
+    /// The value if it was written, and `None` if it is a default.
+    pub fn given(&self) -> Option<&T> {
+        (!self.span.is_default).then_some(&self.value)
     }
 
     /// An error that points at the value.

@@ -16,7 +16,9 @@ pub(super) fn read(root: &Item, folder: &Path) -> Result<Problem> {
         item: root,
     }
     .table()?;
-    let mesh = read_mesh(&file.require("mesh")?.table()?, folder)?;
+    let mesh = file.require("mesh")?.table()?;
+    let axisymmetric = mesh.or("axisymmetric", false, Field::flag)?;
+    let mesh = read_mesh(&mesh, folder)?;
 
     let equation = file.require("equation")?.table()?;
     let field = equation.require("epsilon")?;
@@ -50,14 +52,23 @@ pub(super) fn read(root: &Item, folder: &Path) -> Result<Problem> {
     let boundaries = entries
         .into_iter()
         .map(|entry| context.read(&entry.table()?));
+    let boundaries = boundaries.collect::<Result<_>>()?;
+    let adapt = file
+        .get("adapt")
+        .map(|table| read_adapt(&table.table()?, scope))
+        .transpose()?;
+    let output = file.table_or_empty("output")?;
+    let fluxes = output.get("fluxes").map_or(Vec::new(), Field::one_or_more);
     Ok(Problem {
-        boundaries: boundaries.collect::<Result<_>>()?,
-        method: read_method(&file.table_or_empty("method")?)?,
-        adapt: file
-            .get("adapt")
-            .map(|table| read_adapt(&table.table()?, scope))
-            .transpose()?,
-        probes: read_probes(&file.table_or_empty("output")?, scope)?,
+        boundaries,
+        method: read_method(&file.table_or_empty("method")?, adapt.as_ref())?,
+        adapt,
+        probes: read_probes(&output, scope)?,
+        fluxes: fluxes
+            .into_iter()
+            .map(read_selector)
+            .collect::<Result<_>>()?,
+        axisymmetric,
         mesh,
         epsilon,
         beta,
@@ -220,10 +231,20 @@ fn read_selector(field: Field) -> Result<Spanned<Selector>> {
     }))
 }
 
-fn read_method(table: &Table) -> Result<Method> {
+fn read_method(table: &Table, adapt: Option<&Adapt>) -> Result<Method> {
     use Functional::{G1, G2, G3};
     let scalings = [("auto", Scaling::Auto), ("none", Scaling::None)];
+    let outflows = [
+        ("resolved", Outflow::Resolved),
+        ("analytic", Outflow::Analytic),
+        ("auto", Outflow::Auto),
+    ];
+    let outflow = match adapt.and_then(|adapt| adapt.accuracy.as_ref()) {
+        Some(_) => Outflow::Auto,
+        None => Outflow::Resolved,
+    };
     Ok(Method {
+        outflow: table.or("outflow", outflow, |f| f.choice(&outflows))?,
         functional: table.or("functional", G1, |f| {
             f.choice(&[("G1", G1), ("G2", G2), ("G3", G3)])
         })?,
@@ -252,6 +273,11 @@ fn read_adapt(table: &Table, scope: Scope) -> Result<Adapt> {
             f.number_that(scope, "above 0 and at most 1", is_share)
         })?,
         refinement: table.or("refinement", Refinement::Auto, |f| f.choice(&refinements))?,
+        accuracy: table.optional("accuracy", |f| {
+            f.number_that(scope, "above 0 and below 1, as in 0.01 for 1 %", |a| {
+                0.0 < a && a < 1.0
+            })
+        })?,
         tolerance: table.optional("tolerance", |f| {
             f.number_that(scope, "0 or more", |t| t >= 0.0)
         })?,

@@ -16,14 +16,20 @@ const KEYS: [(&str, &[&str]); 9] = [
             "mesh", "equation", "exact", "boundary", "method", "adapt", "output",
         ],
     ),
-    ("mesh", &["file", "builtin"]),
+    ("mesh", &["file", "builtin", "axisymmetric"]),
     ("equation", &["epsilon", "beta", "c", "f"]),
     ("exact", &["u"]),
     ("boundary", &["on", "dirichlet", "neumann", "robin"]),
     ("robin", &["alpha", "g"]),
     (
         "method",
-        &["functional", "degree", "scaling", "source_degree"],
+        &[
+            "functional",
+            "degree",
+            "scaling",
+            "source_degree",
+            "outflow",
+        ],
     ),
     (
         "adapt",
@@ -31,12 +37,13 @@ const KEYS: [(&str, &[&str]); 9] = [
             "marking",
             "theta",
             "refinement",
+            "accuracy",
             "tolerance",
             "max_dofs",
             "max_levels",
         ],
     ),
-    ("output", &["probes"]),
+    ("output", &["probes", "fluxes"]),
 ];
 
 /// A value and the key that it stands under.
@@ -98,7 +105,7 @@ impl<'a> Table<'a> {
     ) -> Result<Spanned<T>> {
         Ok(self
             .optional(key, read)?
-            .unwrap_or_else(|| Spanned::new(default, self.span)))
+            .unwrap_or_else(|| Spanned::by_default(default, self.span)))
     }
 
     /// The one of `keys` that is there.
@@ -188,6 +195,15 @@ impl<'a> Field<'a> {
 
     pub fn is_word(self, word: &str) -> bool {
         self.text().is_some_and(|text| fold(text) == word)
+    }
+
+    pub fn flag(self) -> Result<bool> {
+        match self.item.value {
+            Value::Flag(flag) => Ok(flag),
+            _ if self.is_word("true") => Ok(true),
+            _ if self.is_word("false") => Ok(false),
+            _ => Err(self.must_be("true or false")),
+        }
     }
 
     /// One of the named `choices`, in any letter case and with any separator between words.
