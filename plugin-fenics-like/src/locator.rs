@@ -1,1 +1,0 @@
-//! An index that finds the cell around a point.
