@@ -8,16 +8,21 @@ use std::borrow::Cow;
 
 use super::construction::MAX_COUNT;
 use super::geometry::{EdgeOrder, orientation};
-use super::marked_simplex::{MarkedSimplex, Marking};
+use super::marked_simplex::{CutRule, MarkedSimplex};
 use super::{Mesh, MeshError};
 use crate::collections::Buckets;
+use crate::traits::Point;
 
 impl Mesh {
     /// Bisects each marked cell once, and others as often as conformity needs.
     ///
     /// This is newest-vertex bisection, started from the longest edges, so shapes stay bounded
     /// however often it is repeated. Facets keep their groups and vertices their numbers. The
-    /// descendants of a cell take its place in the order of cells, and have its orientation.
+    /// descendants of a cell take its place in the order of cells, and have its orientation
+    /// and groups.
+    ///
+    /// New vertices of curved facets go to the true boundary, and take along interior vertices
+    /// that are in their way. One that cannot get there moves a part of the way, and the rest later.
     pub fn refine(&self, marked: &[bool]) -> Result<Mesh, MeshError> {
         Ok(self.refine_with_parents(marked)?.0)
     }
@@ -35,23 +40,23 @@ impl Mesh {
         if cells > MAX_COUNT {
             return Err(MeshError::TooLarge);
         }
-        let mut bisection = Bisection::new(self);
+        let mut closure = Closure::new(self);
         for cell in (0..cells).filter(|&cell| marked[cell]) {
-            bisection.split(cell, &bisection.ancestor(cell));
-            while let Some(cell) = bisection.pending.pop() {
-                bisection.states[cell as usize] = State::Cut;
-                bisection.close(cell as usize, &bisection.ancestor(cell as usize));
+            closure.split(cell, &closure.ancestor(cell));
+            while let Some(cell) = closure.pending.pop() {
+                closure.states[cell as usize] = State::Cut;
+                closure.close(cell as usize, &closure.ancestor(cell as usize));
             }
         }
-        Ok((bisection.refined_mesh()?, bisection.midpoints.parents))
+        Ok((closure.refined_mesh()?, closure.midpoints.parents))
     }
 
-    fn markings(&self) -> Cow<'_, [Marking]> {
-        if let Some(markings) = &self.markings {
-            return markings.into();
+    fn rules(&self) -> Cow<'_, [CutRule]> {
+        if let Some(rules) = &self.rules {
+            return rules.into();
         }
         let order = EdgeOrder::new(&self.vertices);
-        let mark = |&cell| Marking::longest_edges(self.dim, cell, &order);
+        let mark = |&cell| CutRule::longest_edges(self.dim, cell, &order);
         self.cells.iter().map(mark).collect()
     }
 }
@@ -64,21 +69,21 @@ enum State {
     Cut,
 }
 
-struct Bisection<'a> {
+struct Closure<'a> {
     mesh: &'a Mesh,
-    markings: Cow<'a, [Marking]>,
+    rules: Cow<'a, [CutRule]>,
     stars: Buckets<u32>,
     midpoints: Midpoints,
     states: Vec<State>,
     pending: Vec<u32>,
 }
 
-impl<'a> Bisection<'a> {
+impl<'a> Closure<'a> {
     fn new(mesh: &'a Mesh) -> Self {
         Self {
             mesh,
-            markings: mesh.markings(),
-            stars: stars(mesh),
+            rules: mesh.rules(),
+            stars: mesh.stars(),
             midpoints: Midpoints::new(mesh.vertices.len()),
             states: vec![State::Untouched; mesh.cells.len()],
             pending: Vec::new(),
@@ -90,7 +95,7 @@ impl<'a> Bisection<'a> {
             dim: self.mesh.dim,
             vertices: self.mesh.cells[cell],
             facets: self.mesh.facets[cell],
-            marking: self.markings[cell],
+            rule: self.rules[cell],
             supports: [1, 2, 4, 8],
         }
     }
@@ -139,58 +144,44 @@ impl<'a> Bisection<'a> {
 
     fn refined_mesh(&self) -> Result<Mesh, MeshError> {
         let (mesh, parents) = (self.mesh, &self.midpoints.parents);
-        let mut vertices = Vec::with_capacity(mesh.vertices.len() + parents.len());
-        vertices.extend_from_slice(&mesh.vertices);
-        for ends in parents {
-            let [a, b] = ends.map(|end| vertices[end as usize]);
-            vertices.push(from_fn(|j| 0.5 * (a[j] + b[j])));
-        }
+        let vertices = self.midpoints.appended_to(&mesh.vertices);
 
         // An edge has at most two triangles around it, and about six tetrahedra.
         let capacity = mesh.cells.len() + parents.len() * if mesh.dim == 2 { 2 } else { 6 };
         let mut cells = Vec::with_capacity(capacity);
         let mut facets = Vec::with_capacity(capacity);
-        let mut markings = Vec::with_capacity(capacity);
-        let mut keep = |leaf: &MarkedSimplex| {
+        let mut rules = Vec::with_capacity(capacity);
+        let mut ancestors = Vec::with_capacity(capacity);
+        let mut keep = |leaf: &MarkedSimplex, ancestor: usize| {
             cells.push(leaf.vertices);
             facets.push(leaf.facets);
-            markings.push(leaf.marking);
+            rules.push(leaf.rule);
+            ancestors.push(ancestor as u32);
         };
         for cell in 0..mesh.cells.len() {
             let ancestor = self.ancestor(cell);
             if self.states[cell] == State::Untouched {
-                keep(&ancestor);
+                keep(&ancestor, cell);
                 continue;
             }
             let mut representable = true;
             self.for_each_leaf(&ancestor, &mut |leaf| {
                 representable &= orientation(mesh.dim, &vertices, leaf.vertices).is_some();
-                keep(leaf);
+                keep(leaf, cell);
             });
             if !representable {
                 return Err(MeshError::CellTooSmall { cell });
             }
         }
-        Ok(Mesh {
-            markings: Some(markings),
-            ..mesh.with_cells(vertices, cells, facets)
-        })
+        let mut refined = mesh.with_arrays(vertices, cells, facets);
+        refined.rules = Some(rules);
+        if mesh.is_curved() {
+            refined.anchors = self.midpoints.appended_to(&mesh.anchors);
+        }
+        let mut refined = refined.with_regions_of(mesh, ancestors);
+        refined.follow_curves();
+        Ok(refined)
     }
-}
-
-/// The cells around each vertex, in compressed rows.
-fn stars(mesh: &Mesh) -> Buckets<u32> {
-    let incidence = mesh
-        .cells
-        .iter()
-        .enumerate()
-        .rev()
-        .flat_map(|(number, cell)| {
-            cell[..=mesh.dim]
-                .iter()
-                .map(move |&vertex| (vertex, number as u32))
-        });
-    Buckets::new(mesh.vertices.len(), incidence)
 }
 
 /// The split edges, in one linked list per higher-numbered end. The lists are a few entries long
@@ -212,6 +203,17 @@ impl Midpoints {
             next: Vec::new(),
             parents: Vec::new(),
         }
+    }
+
+    /// The points of the old vertices, followed by those of the midpoints.
+    fn appended_to(&self, old: &[Point]) -> Vec<Point> {
+        let mut points = Vec::with_capacity(old.len() + self.parents.len());
+        points.extend_from_slice(old);
+        for ends in &self.parents {
+            let [a, b] = ends.map(|end| points[end as usize]);
+            points.push(from_fn(|j| 0.5 * (a[j] + b[j])));
+        }
+        points
     }
 
     fn get(&self, [a, b]: [u32; 2]) -> Option<u32> {

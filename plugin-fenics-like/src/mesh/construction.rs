@@ -11,7 +11,7 @@ use super::{Groups, INTERIOR, Mesh, MeshError};
 use crate::traits::Point;
 
 /// Keeps vertex numbers, and four times a cell number, within `u32`.
-pub(super) const MAX_COUNT: usize = 1 << 30;
+pub(crate) const MAX_COUNT: usize = 1 << 30;
 
 /// A numbered set of facets, such as a physical group of Gmsh, for [`Mesh::new`].
 #[derive(Clone, Copy, Debug)]
@@ -70,7 +70,11 @@ impl Mesh {
             cells,
             facets,
             groups: Arc::new(groups),
-            markings: None,
+            cell_labels: Vec::new(),
+            regions: Arc::default(),
+            patches: Arc::default(),
+            anchors: Vec::new(),
+            rules: None,
         })
     }
 }
@@ -148,7 +152,7 @@ impl Side {
 }
 
 /// The vertices of a facet in ascending order, padded in 2D.
-fn facet_key(vertices: impl Iterator<Item = u32>) -> [u32; 3] {
+pub(super) fn facet_key(vertices: impl Iterator<Item = u32>) -> [u32; 3] {
     let mut key = [u32::MAX; 3];
     for (slot, vertex) in key.iter_mut().zip(vertices) {
         *slot = vertex;
@@ -214,7 +218,7 @@ fn overlap(sharing: &[Side], apex: impl Fn(&Side) -> u32) -> MeshError {
     }
 }
 
-/// Gives one label to each distinct set of groups, and returns the label of each boundary facet.
+/// The label of each boundary facet, and what the labels stand for.
 fn label_boundary(
     dim: usize,
     num_vertices: usize,
@@ -241,22 +245,5 @@ fn label_boundary(
             }
         }
     }
-
-    let mut sets = Vec::new();
-    let mut label_of = HashMap::new();
-    let labels = memberships.into_iter().map(|mut set| {
-        set.sort_unstable();
-        set.dedup();
-        *label_of.entry(set).or_insert_with_key(|set| {
-            sets.push(set.clone());
-            sets.len() as u32 - 1
-        })
-    });
-    let labels = labels.collect();
-    let names = names.into_iter();
-    let groups = Groups {
-        labels: sets,
-        names: names.map(|(n, name)| (n, name.map(String::from))).collect(),
-    };
-    Ok((labels, groups))
+    Ok(Groups::label(memberships, names))
 }

@@ -35,4 +35,24 @@ pub enum MeshError {
     MarkCount { marks: usize, cells: usize },
     #[error("cell {cell} is too small to be bisected in double precision")]
     CellTooSmall { cell: usize },
+    #[error("group {group} refers to cell {cell}, which does not exist")]
+    UnknownGroupCell { group: u32, cell: usize },
+    #[error("curved facet {facet} {fault}")]
+    CurvedFacet { facet: usize, fault: &'static str },
+    #[error("a box needs as many upper bounds and divisions as lower bounds")]
+    BoxLengths,
+    #[error(
+        "along axis {axis}, a box needs finite bounds with low < high and at least one division"
+    )]
+    BoxAxis { axis: usize },
+    #[error("there are {metrics} metrics for {vertices} vertices")]
+    MetricCount { metrics: usize, vertices: usize },
+    #[error("the metric of vertex {vertex} has another dimension than the mesh")]
+    MetricDimension { vertex: usize },
+    #[error("the gradation must be greater than 1")]
+    Gradation,
+    #[error(
+        "the domain could not be meshed with {limit} cells; the coarsest mesh found has {cells}"
+    )]
+    CellLimit { limit: usize, cells: usize },
 }

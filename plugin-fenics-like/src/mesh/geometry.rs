@@ -3,13 +3,23 @@ use std::array::from_fn;
 use crate::traits::Point;
 
 /// Whether det J of a cell is positive, or `None` if round-off could change its sign.
-pub(super) fn orientation(dim: usize, vertices: &[Point], cell: [u32; 4]) -> Option<bool> {
+pub(crate) fn orientation(dim: usize, vertices: &[Point], cell: [u32; 4]) -> Option<bool> {
     // Seen from its tip, the edges of a needle are parallel. Another corner then decides.
     (0..=dim).find_map(|corner| {
         let mut cell = cell;
         cell.swap(0, corner);
         let positive = orientation_from_first_corner(dim, vertices, cell)?;
         Some(positive == (corner == 0))
+    })
+}
+
+/// Whether the volume stands clear of round-off seen from every corner. The kernels then accept
+/// the cell in any order of its vertices.
+pub(crate) fn is_sound(dim: usize, corners: &[Point; 4]) -> bool {
+    (0..=dim).all(|corner| {
+        let mut cell = [0, 1, 2, 3];
+        cell.swap(0, corner);
+        orientation_from_first_corner(dim, corners, cell).is_some()
     })
 }
 

@@ -10,7 +10,7 @@ use super::geometry::EdgeOrder;
 
 /// Where a cell is cut next, in local vertex numbers.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Marking {
+pub(super) struct CutRule {
     /// The refinement edge. It is the marked edge of both faces that hold it.
     edge: [u8; 2],
     /// In the face opposite `edge[i]`, the vertex that is not on the marked edge.
@@ -31,7 +31,7 @@ fn opposite_edge(a: u8, b: u8) -> [u8; 2] {
     [others.trailing_zeros() as u8, others.ilog2() as u8]
 }
 
-impl Marking {
+impl CutRule {
     /// Marks the longest edge of the cell and of each face.
     pub fn longest_edges(dim: usize, cell: [u32; 4], order: &EdgeOrder) -> Self {
         let longest_without = |excluded: u8| {
@@ -59,7 +59,7 @@ pub(super) struct MarkedSimplex {
     pub dim: usize,
     pub vertices: [u32; 4],
     pub facets: [u32; 4],
-    pub marking: Marking,
+    pub rule: CutRule,
     /// For each vertex, as a bit set, the ancestor's local vertices of which it is a combination.
     pub supports: [u8; 4],
 }
@@ -71,22 +71,22 @@ impl MarkedSimplex {
     }
 
     pub fn refinement_edge(&self) -> [u32; 2] {
-        self.marking.edge.map(|end| self.vertices[end as usize])
+        self.rule.edge.map(|end| self.vertices[end as usize])
     }
 
     /// The smallest edge, face or cell of the ancestor that holds the refinement edge.
     pub fn refinement_support(&self) -> u8 {
-        let [a, b] = self.marking.edge;
+        let [a, b] = self.rule.edge;
         self.supports[a as usize] | self.supports[b as usize]
     }
 
     /// In each child the midpoint takes the place of one end, which keeps the orientation.
     pub fn children(&self, midpoint: u32) -> [Self; 2] {
-        let Marking {
+        let CutRule {
             edge,
             peaks,
             flagged,
-        } = self.marking;
+        } = self.rule;
         let planar = peaks[0] == peaks[1];
         [1, 0].map(|end| {
             let (replaced, kept) = (edge[end], edge[1 - end]);
@@ -104,7 +104,7 @@ impl MarkedSimplex {
                 let exception = opposite == kept && planar && flagged;
                 if exception { peak } else { replaced }
             });
-            child.marking = Marking {
+            child.rule = CutRule {
                 edge,
                 peaks,
                 flagged: planar && !flagged,

@@ -1,20 +1,31 @@
-//! Simplex meshes with boundary groups, and their refinement by bisection.
+//! Simplex meshes with groups and curved boundaries, and their refinement by bisection.
 
 mod bisection;
 mod builtin;
 mod construction;
+mod curves;
 mod error;
-mod geometry;
+pub(crate) mod geometry;
+mod groups;
 mod marked_simplex;
+mod patch;
+pub(crate) mod pull;
+mod regions;
 #[cfg(test)]
 mod tests;
+pub(crate) mod vector;
 
 use std::sync::Arc;
 
+use crate::collections::Buckets;
 use crate::traits::{Point, SimplexMesh};
 pub use construction::FacetGroup;
+pub use curves::CurvedFacet;
 pub use error::MeshError;
-use marked_simplex::Marking;
+use groups::Groups;
+use marked_simplex::CutRule;
+use patch::Patch;
+pub use regions::CellGroup;
 
 /// The label of a facet between two cells.
 pub(crate) const INTERIOR: u32 = u32::MAX;
@@ -38,16 +49,15 @@ pub struct Mesh {
     /// For the facet opposite each vertex of each cell: [`INTERIOR`], or a label of `groups`.
     pub(crate) facets: Vec<[u32; 4]>,
     groups: Arc<Groups>,
+    /// For each cell a label of `regions`. Empty if no groups of cells were given.
+    pub(crate) cell_labels: Vec<u32>,
+    regions: Arc<Groups>,
+    /// The true shape of the facets with each label. Empty if none is curved.
+    patches: Arc<[Option<Patch>]>,
+    /// For each vertex of a curved facet, its place on the first mesh. Empty if none is curved.
+    pub(crate) anchors: Vec<Point>,
     /// How each cell is bisected next. `None` unless the mesh came from bisection.
-    markings: Option<Vec<Marking>>,
-}
-
-#[derive(Debug)]
-struct Groups {
-    /// The ascending group numbers that each label stands for.
-    labels: Vec<Vec<u32>>,
-    /// The groups that hold a boundary facet, by ascending number, with their names.
-    names: Vec<(u32, Option<String>)>,
+    rules: Option<Vec<CutRule>>,
 }
 
 impl Mesh {
@@ -59,8 +69,7 @@ impl Mesh {
 
     /// The number and name of each group that holds a boundary facet, by ascending number.
     pub fn boundary_groups(&self) -> impl Iterator<Item = (u32, Option<&str>)> {
-        let names = self.groups.names.iter();
-        names.map(|(number, name)| (*number, name.as_deref()))
+        self.groups.names()
     }
 
     /// Each facet on the boundary, as its cell and the local number of the opposite vertex.
@@ -71,8 +80,37 @@ impl Mesh {
         })
     }
 
-    /// Another mesh of the same domain, with the same meaning of labels. Nothing is checked.
+    /// The vertices of the facet opposite a cell's local vertex.
+    pub(crate) fn facet_vertices(&self, cell: usize, facet: usize) -> impl Iterator<Item = u32> {
+        let others = (0..=self.dim).filter(move |&i| i != facet);
+        others.map(move |i| self.cells[cell][i])
+    }
+
+    /// The cells around each vertex.
+    pub(crate) fn stars(&self) -> Buckets<u32> {
+        let cells = self.cells.iter().enumerate().rev();
+        let incidence = cells.flat_map(|(number, cell)| {
+            let vertices = cell[..=self.dim].iter();
+            vertices.map(move |&vertex| (vertex, number as u32))
+        });
+        Buckets::new(self.vertices.len(), incidence)
+    }
+
+    /// Another mesh of the same domain, with the same meaning of labels. Its vertices start with
+    /// those of this one. Nothing is checked. [`Mesh::with_regions_of`] adds the groups of cells.
     pub(crate) fn with_cells(
+        &self,
+        vertices: Vec<Point>,
+        cells: Vec<[u32; 4]>,
+        facets: Vec<[u32; 4]>,
+    ) -> Mesh {
+        let mut mesh = self.with_arrays(vertices, cells, facets);
+        mesh.anchors = mesh.completed_anchors(&self.anchors);
+        mesh
+    }
+
+    /// Like [`Mesh::with_cells`] for any vertices, but the caller also sets the anchors.
+    pub(crate) fn with_arrays(
         &self,
         vertices: Vec<Point>,
         cells: Vec<[u32; 4]>,
@@ -84,7 +122,11 @@ impl Mesh {
             cells,
             facets,
             groups: Arc::clone(&self.groups),
-            markings: None,
+            cell_labels: Vec::new(),
+            regions: Arc::clone(&self.regions),
+            patches: Arc::clone(&self.patches),
+            anchors: Vec::new(),
+            rules: None,
         }
     }
 }
@@ -120,5 +162,14 @@ impl SimplexMesh for Mesh {
             INTERIOR => &[],
             label => &self.groups.labels[label as usize],
         }
+    }
+
+    fn cell_groups(&self, cell: usize) -> &[u32] {
+        let label = self.cell_labels.get(cell);
+        label.map_or(&[], |&label| &self.regions.labels[label as usize])
+    }
+
+    fn curved_point(&self, cell: usize, facet: usize, point: Point) -> Option<Point> {
+        self.point_on_patch(cell, facet, point)
     }
 }

@@ -1,1 +1,5 @@
-//! Remeshing for a metric.
+//! What refinement and remeshing promise to keep, and how well they meet a metric.
+
+mod bisection;
+mod domains;
+mod measures;

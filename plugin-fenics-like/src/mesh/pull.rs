@@ -1,0 +1,70 @@
+//! Moves a boundary vertex without inverting a cell, by taking along the vertices in its way.
+
+use super::geometry::is_sound;
+use super::vector::{advance, determinant, difference, norm};
+use crate::traits::Point;
+
+/// A cell keeps this share of its volume. With less it gets flat; with more, moves spread far.
+const KEPT_VOLUME: f64 = 0.4;
+/// A cell whose vertices are all tied may shrink by steps, but not below this det J / diameter^dim.
+const FLATTEST: f64 = 1e-2;
+/// The most vertices that move together: a few stacks of layer cells.
+const MOST_MOVED: usize = 400;
+/// A vertex is at its goal once within this share of its coordinates.
+const ARRIVED: f64 = 16.0 * f64::EPSILON;
+
+/// Moves `vertex` to `goal`, or else a part of the way. `star` gives the cells around a vertex.
+/// Vertices that are free may be moved by the same step.
+pub(crate) fn pull<I: Iterator<Item = [u32; 4]>>(
+    dim: usize,
+    points: &mut [Point],
+    star: impl Fn(u32) -> I,
+    is_free: impl Fn(u32) -> bool,
+    vertex: u32,
+    goal: Point,
+) {
+    let way = difference(goal, points[vertex as usize]);
+    if norm(way) <= ARRIVED * norm(goal) {
+        return;
+    }
+    let convoy = |share: f64| {
+        let mut moved = vec![vertex];
+        // A vertex that joins changes only its own cells, so each star is visited once.
+        let mut next = 0;
+        while let Some(&visited) = moved.get(next) {
+            next += 1;
+            for cell in star(visited) {
+                let before = cell.map(|v| points.get(v as usize).copied().unwrap_or_default());
+                let mut after = before;
+                for i in (0..=dim).filter(|&i| moved.contains(&cell[i])) {
+                    after[i] = advance(before[i], share, way);
+                }
+                let kept = determinant(dim, &after) / determinant(dim, &before);
+                let may_shrink = share == 1.0 || kept >= 1.0 || shape(dim, &after) > FLATTEST;
+                if kept >= KEPT_VOLUME && may_shrink && is_sound(dim, &after) {
+                    continue;
+                }
+                let count = moved.len();
+                for &other in &cell[..=dim] {
+                    if !moved.contains(&other) && is_free(other) {
+                        moved.push(other);
+                    }
+                }
+                if moved.len() == count || moved.len() > MOST_MOVED {
+                    return None;
+                }
+            }
+        }
+        Some((share, moved))
+    };
+    if let Some((share, moved)) = [1.0, 0.5, 0.25, 0.125].into_iter().find_map(convoy) {
+        for vertex in moved {
+            points[vertex as usize] = advance(points[vertex as usize], share, way);
+        }
+    }
+}
+
+fn shape(dim: usize, corners: &[Point; 4]) -> f64 {
+    let edges = (0..=dim).flat_map(|i| (0..i).map(move |j| difference(corners[i], corners[j])));
+    determinant(dim, corners).abs() / edges.map(norm).fold(0.0, f64::max).powi(dim as i32)
+}
