@@ -1,1 +1,0 @@
-//! Metric tensors for remeshers, from a cell's solution and indicator.
