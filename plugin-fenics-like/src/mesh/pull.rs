@@ -12,9 +12,20 @@ const FLATTEST: f64 = 1e-2;
 const MOST_MOVED: usize = 400;
 /// A vertex is at its goal once within this share of its coordinates.
 const ARRIVED: f64 = 16.0 * f64::EPSILON;
+/// The shares of the way that the vertex and those taken along go. These must go farther if they
+/// are far away and nearly on the tangent.
+const ATTEMPTS: [[f64; 2]; 7] = [
+    [1.0, 1.0],
+    [1.0, 4.0],
+    [1.0, 16.0],
+    [1.0, 64.0],
+    [0.5, 0.5],
+    [0.25, 0.25],
+    [0.125, 0.125],
+];
 
 /// Moves `vertex` to `goal`, or else a part of the way. `star` gives the cells around a vertex.
-/// Vertices that are free may be moved by the same step.
+/// Vertices that are free may be moved in the same direction.
 pub(crate) fn pull<I: Iterator<Item = [u32; 4]>>(
     dim: usize,
     points: &mut [Point],
@@ -27,7 +38,8 @@ pub(crate) fn pull<I: Iterator<Item = [u32; 4]>>(
     if norm(way) <= ARRIVED * norm(goal) {
         return;
     }
-    let convoy = |share: f64| {
+    let convoy = |[share, lead]: [f64; 2]| {
+        let step = move |v: u32| if v == vertex { share } else { lead };
         let mut moved = vec![vertex];
         // A vertex that joins changes only its own cells, so each star is visited once.
         let mut next = 0;
@@ -37,7 +49,7 @@ pub(crate) fn pull<I: Iterator<Item = [u32; 4]>>(
                 let before = cell.map(|v| points.get(v as usize).copied().unwrap_or_default());
                 let mut after = before;
                 for i in (0..=dim).filter(|&i| moved.contains(&cell[i])) {
-                    after[i] = advance(before[i], share, way);
+                    after[i] = advance(before[i], step(cell[i]), way);
                 }
                 let kept = determinant(dim, &after) / determinant(dim, &before);
                 let may_shrink = share == 1.0 || kept >= 1.0 || shape(dim, &after) > FLATTEST;
@@ -55,11 +67,11 @@ pub(crate) fn pull<I: Iterator<Item = [u32; 4]>>(
                 }
             }
         }
-        Some((share, moved))
+        Some((step, moved))
     };
-    if let Some((share, moved)) = [1.0, 0.5, 0.25, 0.125].into_iter().find_map(convoy) {
+    if let Some((step, moved)) = ATTEMPTS.into_iter().find_map(convoy) {
         for vertex in moved {
-            points[vertex as usize] = advance(points[vertex as usize], share, way);
+            points[vertex as usize] = advance(points[vertex as usize], step(vertex), way);
         }
     }
 }
