@@ -39,16 +39,26 @@
 // as the nodal interpolant: where g jumps, a penalty on u_h − g never becomes small.
 #define FOSLS_FIELD_COEFFICIENTS 5
 
+// K = 1, with no values.
+#define FOSLS_DIFFUSIVITY_IDENTITY 0
+
+// K has one component.
+#define FOSLS_DIFFUSIVITY_SCALAR 1
+
+// K has dim × dim components, row by row, symmetric up to round-off.
+#define FOSLS_DIFFUSIVITY_TENSOR 2
+
 // u = g strongly, which the host imposes. The term is zero.
 #define FOSLS_TERM_G1 1
 
-// The outflow penalty ‖u − g‖² / (ε h_e).
+// The outflow penalty ‖u − g‖² / (ε n·K n h_e). Only this term reads K, whose points are then the
+// facet's. On a mapped facet, pass the scalar n·K n.
 #define FOSLS_TERM_G2 2
 
 // The outflow penalty ‖u − g‖² / h_e.
 #define FOSLS_TERM_G3 3
 
-// ε ∂u/∂n + α u = g, as ‖α u − √ε σ·n − g‖² / (1 + h_e α²).
+// ε n·K∇u + α u = g, as ‖α u − √ε σ·n − g‖² / (1 + h_e α²).
 #define FOSLS_TERM_ROBIN 4
 
 // The tuned kernels, with the widest instruction set that the processor has.
@@ -196,7 +206,7 @@ typedef struct fosls_field_f64 {
 
 // −ε Δu + β·∇u + c u = f on a cell or a batch. A call reads only the fields that it needs.
 typedef struct fosls_equation_f64 {
-  // sizeof this struct.
+  // sizeof this struct, or of the fosls_extended_equation that it starts.
   size_t size;
   // The diffusion, greater than zero.
   double epsilon;
@@ -225,7 +235,7 @@ typedef struct fosls_field_f32 {
 
 // −ε Δu + β·∇u + c u = f on a cell or a batch. A call reads only the fields that it needs.
 typedef struct fosls_equation_f32 {
-  // sizeof this struct.
+  // sizeof this struct, or of the fosls_extended_equation that it starts.
   size_t size;
   // The diffusion, greater than zero.
   float epsilon;
@@ -405,6 +415,44 @@ typedef struct fosls_layer {
   size_t count;
 } fosls_layer;
 
+// −div(ε K ∇u) + β·∇u + c u = f with σ = −√ε K ∇u, in the plane, in space or about an axis. Set
+// `base.size` to the sizeof of the whole, and pass `&base` to any call that takes an equation.
+typedef struct fosls_extended_equation_f64 {
+  // ε, β, c, f and the scales.
+  struct fosls_equation_f64 base;
+  // A FOSLS_DIFFUSIVITY_ constant.
+  int diffusivity_kind;
+  // 0, or 1 in 2D for a body of revolution with the axis x and the radius y ≥ 0. The divergence is
+  // then div σ + σ_y / y, and each integral of the functional has the weight 2π y / L. The host
+  // imposes σ·n = 0 on the axis.
+  int axisymmetric;
+  // K, symmetric positive definite.
+  struct fosls_field_f64 diffusivity;
+  // y at the points of a mapped cell or facet. Read only there, and only under axisymmetry.
+  const double *radii;
+  // Their number.
+  size_t radii_len;
+} fosls_extended_equation_f64;
+
+// −div(ε K ∇u) + β·∇u + c u = f with σ = −√ε K ∇u, in the plane, in space or about an axis. Set
+// `base.size` to the sizeof of the whole, and pass `&base` to any call that takes an equation.
+typedef struct fosls_extended_equation_f32 {
+  // ε, β, c, f and the scales.
+  struct fosls_equation_f32 base;
+  // A FOSLS_DIFFUSIVITY_ constant.
+  int diffusivity_kind;
+  // 0, or 1 in 2D for a body of revolution with the axis x and the radius y ≥ 0. The divergence is
+  // then div σ + σ_y / y, and each integral of the functional has the weight 2π y / L. The host
+  // imposes σ·n = 0 on the axis.
+  int axisymmetric;
+  // K, symmetric positive definite.
+  struct fosls_field_f32 diffusivity;
+  // y at the points of a mapped cell or facet. Read only there, and only under axisymmetry.
+  const float *radii;
+  // Their number.
+  size_t radii_len;
+} fosls_extended_equation_f32;
+
 // The call succeeded.
 #define FOSLS_OK 0
 
@@ -453,6 +501,12 @@ typedef struct fosls_layer {
 // A bug in the library was caught. This status alone may leave outputs half written.
 #define FOSLS_ERROR_INTERNAL 15
 
+// The diffusivity K is not symmetric positive definite.
+#define FOSLS_ERROR_NOT_POSITIVE_DEFINITE 20
+
+// A host's quadrature weights give its cell a negative measure, or a square a negative integral.
+#define FOSLS_ERROR_NEGATIVE_WEIGHTS 21
+
 // A tabulation has the length of another degree.
 #define FOSLS_ERROR_TABULATION_DEGREE 32
 
@@ -470,6 +524,15 @@ typedef struct fosls_layer {
 
 // The tabulated gradients are not those of u.
 #define FOSLS_ERROR_TABULATION_GRADIENT 37
+
+// The host's facet numbers do not name the facet that two cells share.
+#define FOSLS_ERROR_HOST_FACET_NUMBER 48
+
+// The host's signs reverse σ·n between two cells.
+#define FOSLS_ERROR_HOST_SIGNS 49
+
+// Two cells disagree on the order or the constraints of the unknowns that they share.
+#define FOSLS_ERROR_HOST_ORIENTATION 50
 
 #ifdef __cplusplus
 extern "C" {
@@ -663,8 +726,7 @@ fosls_status fosls_facet_points_f32(const struct fosls_kernel_f32 *kernel,
                                     float *out,
                                     size_t out_len);
 
-// A boundary term's matrix, of the size of the cell's. Facet calls read only ε and the scales of
-// the equation.
+// A boundary term's matrix, of the size of the cell's. Facet calls do not read β, c or f.
 fosls_status fosls_facet_matrix_f64(const struct fosls_kernel_f64 *kernel,
                                     const struct fosls_equation_f64 *equation,
                                     const struct fosls_boundary_term_f64 *term,
@@ -750,7 +812,7 @@ fosls_status fosls_facet_indicator_f32(const struct fosls_kernel_f32 *kernel,
                                        size_t x_len,
                                        float *indicator);
 
-// The values of the facet's unknowns of σ that impose ε ∂u/∂n = g. For the built-in basis only.
+// The values of the facet's unknowns of σ that impose ε n·K∇u = g. For the built-in basis only.
 fosls_status fosls_facet_neumann_values_f64(const struct fosls_kernel_f64 *kernel,
                                             double epsilon,
                                             const struct fosls_field_f64 *g,
@@ -826,6 +888,48 @@ fosls_status fosls_mapped_cell_indicator_f32(const struct fosls_mapped_cell_f32 
                                              float *out,
                                              size_t out_len);
 
+// A x − b on a mapped cell. It is formed from the residuals, and keeps digits that A has lost.
+fosls_status fosls_mapped_cell_gradient_f64(const struct fosls_mapped_cell_f64 *cell,
+                                            const struct fosls_equation_f64 *equation,
+                                            const double *x,
+                                            size_t x_len,
+                                            double *out,
+                                            size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_mapped_cell_gradient_f32(const struct fosls_mapped_cell_f32 *cell,
+                                            const struct fosls_equation_f32 *equation,
+                                            const float *x,
+                                            size_t x_len,
+                                            float *out,
+                                            size_t out_len);
+
+// As fosls_kernel_error_norms, from the cell's diameter and the exact u and ∇u at its points.
+fosls_status fosls_mapped_cell_error_norms_f64(const struct fosls_mapped_cell_f64 *cell,
+                                               const struct fosls_equation_f64 *equation,
+                                               const double *x,
+                                               size_t x_len,
+                                               const double *u,
+                                               size_t u_len,
+                                               const double *grad_u,
+                                               size_t grad_u_len,
+                                               double diameter,
+                                               double *out,
+                                               size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_mapped_cell_error_norms_f32(const struct fosls_mapped_cell_f32 *cell,
+                                               const struct fosls_equation_f32 *equation,
+                                               const float *x,
+                                               size_t x_len,
+                                               const float *u,
+                                               size_t u_len,
+                                               const float *grad_u,
+                                               size_t grad_u_len,
+                                               float diameter,
+                                               float *out,
+                                               size_t out_len);
+
 // A boundary term's matrix on a mapped facet.
 fosls_status fosls_mapped_facet_matrix_f64(const struct fosls_mapped_facet_f64 *facet,
                                            const struct fosls_equation_f64 *equation,
@@ -869,6 +973,24 @@ fosls_status fosls_mapped_facet_indicator_f32(const struct fosls_mapped_facet_f3
                                               const float *x,
                                               size_t x_len,
                                               float *indicator);
+
+// A boundary term's matrix on a mapped facet times `x`, less its load vector.
+fosls_status fosls_mapped_facet_gradient_f64(const struct fosls_mapped_facet_f64 *facet,
+                                             const struct fosls_equation_f64 *equation,
+                                             const struct fosls_boundary_term_f64 *term,
+                                             const double *x,
+                                             size_t x_len,
+                                             double *out,
+                                             size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_mapped_facet_gradient_f32(const struct fosls_mapped_facet_f32 *facet,
+                                             const struct fosls_equation_f32 *equation,
+                                             const struct fosls_boundary_term_f32 *term,
+                                             const float *x,
+                                             size_t x_len,
+                                             float *out,
+                                             size_t out_len);
 
 // The area or volume of each cell of `vertices`.
 fosls_status fosls_simplex_measures_f64(size_t dim,

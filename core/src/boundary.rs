@@ -1,7 +1,9 @@
 //! The boundary terms of the functional.
 
-use crate::equation::Scales;
+use crate::equation::{CellPoint, Equation, Scales};
 use crate::error::{Error, ErrorKind, require};
+use crate::field::{Diffusivity, Extents};
+use crate::medium::Medium;
 use crate::scalar::{Scalar, dot, input, norm, number, sqrt};
 
 /// How the paper treats Dirichlet data on outflow facets. Elsewhere they are always strong.
@@ -11,7 +13,7 @@ pub enum Functional {
     /// Strongly, so its facet terms are zero.
     #[default]
     G1,
-    /// By the penalty ‖u − g‖² / (ε h_e).
+    /// By the penalty ‖u − g‖² / (ε h_e). With a diffusivity, ε n·K n takes the place of ε.
     G2,
     /// By the penalty ‖u − g‖² / h_e.
     G3,
@@ -41,7 +43,7 @@ pub enum BoundaryTerm<'a, T> {
         /// The Dirichlet data.
         g: Trace<'a, T>,
     },
-    /// ε ∂u/∂n + α u = g, as ‖α u − √ε σ·n − g‖² / (1 + h_e α²). The divisor turns the term into
+    /// ε n·K∇u + α u = g, as ‖α u − √ε σ·n − g‖² / (1 + h_e α²). The divisor turns the term into
     /// G3's penalty as α grows, instead of letting it swamp the cell's residuals.
     Robin {
         /// The transfer coefficient.
@@ -100,60 +102,89 @@ impl<T: Scalar> Trace<'_, T> {
     }
 }
 
-impl<T: Scalar> BoundaryTerm<'_, T> {
-    pub(crate) fn validate(&self, points: usize, u_dofs: usize) -> Result<(), Error> {
-        match self {
-            Self::Penalty { g, .. } => g.validate(points, u_dofs, "g"),
-            Self::Robin { alpha, g } => {
-                alpha.validate(points, u_dofs, "alpha")?;
-                g.validate(points, u_dofs, "g")
-            }
-        }
-    }
-
-    pub(crate) fn at(&self, setting: &FacetSetting<T>, q: usize, u: &[T]) -> BoundaryResidual<T> {
-        let FacetSetting {
-            dim,
-            diameter,
-            epsilon,
-            scales,
-        } = *setting;
-        let Scales { length, speed } = scales;
-        let common = scales.penalty_weight(dim);
-        match self {
-            Self::Penalty { functional, g } => {
-                let strength = match functional {
-                    Functional::G1 => T::zero(),
-                    Functional::G2 => speed * length / epsilon,
-                    Functional::G3 => T::one(),
-                };
-                let weight = common * strength / diameter;
-                BoundaryResidual {
-                    weight,
-                    of_flux: T::zero(),
-                    of_u: T::one(),
-                    data: g.at(q, u),
-                }
-            }
-            Self::Robin { alpha, g } => {
-                let alpha = alpha.at(q, u);
-                let weight = common / (length * speed * speed + diameter * alpha * alpha);
-                BoundaryResidual {
-                    weight,
-                    of_flux: -sqrt(epsilon),
-                    of_u: alpha,
-                    data: g.at(q, u),
-                }
-            }
-        }
-    }
+/// A boundary term on one facet, with all that its weight depends on.
+#[derive(Clone, Copy)]
+pub(crate) struct FacetSetting<'a, T> {
+    term: BoundaryTerm<'a, T>,
+    diameter: T,
+    epsilon: T,
+    scales: Scales<T>,
+    /// The identity, unless the term depends on K.
+    pub diffusivity: Diffusivity<'a, T>,
 }
 
-/// What the weight of a boundary term depends on.
-#[derive(Clone, Copy)]
-pub(crate) struct FacetSetting<T> {
-    pub dim: usize,
-    pub diameter: T,
-    pub epsilon: T,
-    pub scales: Scales<T>,
+impl<'a, T: Scalar> FacetSetting<'a, T> {
+    /// Checks the data for the points of a facet, on a cell with `u_dofs` unknowns of u.
+    pub fn new(
+        equation: &Equation<'a, T>,
+        term: &BoundaryTerm<'a, T>,
+        extents: Extents,
+        u_dofs: usize,
+        diameter: T,
+    ) -> Result<Self, Error> {
+        equation.validate_parameters(extents.dim)?;
+        let mut diffusivity = Diffusivity::Identity;
+        match term {
+            BoundaryTerm::Penalty { functional, g } => {
+                g.validate(extents.points, u_dofs, "g")?;
+                if *functional == Functional::G2 {
+                    diffusivity = equation.diffusivity;
+                }
+            }
+            BoundaryTerm::Robin { alpha, g } => {
+                alpha.validate(extents.points, u_dofs, "alpha")?;
+                g.validate(extents.points, u_dofs, "g")?;
+            }
+        }
+        diffusivity.require_length(extents)?;
+        diffusivity.require_definite(extents.dim)?;
+        Ok(Self {
+            term: *term,
+            diameter,
+            epsilon: equation.epsilon,
+            scales: equation.scales,
+            diffusivity,
+        })
+    }
+
+    /// The residual at a point where the basis of u has the values `u`. Only a tensor K needs the normal.
+    pub fn residual(&self, at: &CellPoint<T>, normal: &[T; 3], u: &[T]) -> BoundaryResidual<T> {
+        let Scales { length, speed } = self.scales;
+        let revolution = Medium::identity(at.dim)
+            .with_radius(at.radius)
+            .revolution(length);
+        let (common, weight) = (self.scales.penalty_weight(at.dim), at.weight * revolution);
+        match self.term {
+            BoundaryTerm::Penalty { functional, g } => {
+                let strength = match functional {
+                    Functional::G1 => T::zero(),
+                    Functional::G2 => {
+                        let k = self.diffusivity.at(at.dim, at.index, &at.barycentric);
+                        let across = match self.diffusivity {
+                            Diffusivity::Tensor(_) => dot(normal, &k.map(|row| dot(&row, normal))),
+                            _ => k[0][0],
+                        };
+                        speed * length / (self.epsilon * across)
+                    }
+                    Functional::G3 => T::one(),
+                };
+                BoundaryResidual {
+                    weight: common * strength / self.diameter * weight,
+                    of_flux: T::zero(),
+                    of_u: T::one(),
+                    data: g.at(at.index, u),
+                }
+            }
+            BoundaryTerm::Robin { alpha, g } => {
+                let alpha = alpha.at(at.index, u);
+                BoundaryResidual {
+                    weight: common / (length * speed * speed + self.diameter * alpha * alpha)
+                        * weight,
+                    of_flux: -sqrt(self.epsilon),
+                    of_u: alpha,
+                    data: g.at(at.index, u),
+                }
+            }
+        }
+    }
 }

@@ -1,96 +1,9 @@
-//! The data of −ε Δu + β·∇u + c u = f on a cell or a batch of cells.
+//! The data of −div(ε K ∇u) + β·∇u + c u = f on a cell or a batch of cells.
 
-use crate::error::{Error, ErrorKind, require};
-use crate::scalar::{Scalar, number, require_epsilon, require_finite, require_positive};
-
-/// The values of β (one component per axis), c or f (one component).
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Field<'a, T> {
-    /// Zero everywhere.
-    Zero,
-    /// `[component]`, the same in every cell.
-    Constant(&'a [T]),
-    /// `[cell][component]`, constant in each cell.
-    PerCell(&'a [T]),
-    /// `[cell][vertex][component]`, linear in each cell.
-    AtVertices(&'a [T]),
-    /// `[cell][point][component]`, at the [`Points`](crate::Points) that the call integrates with.
-    AtPoints(&'a [T]),
-}
-
-/// The counts that fix the length of a [`Field`].
-#[derive(Clone, Copy)]
-pub(crate) struct Extents {
-    pub dim: usize,
-    pub cells: usize,
-    pub points: usize,
-}
-
-impl<'a, T: Scalar> Field<'a, T> {
-    #[inline(always)]
-    pub(crate) fn values(&self) -> &'a [T] {
-        match *self {
-            Self::Zero => &[],
-            Self::Constant(v) | Self::PerCell(v) | Self::AtVertices(v) | Self::AtPoints(v) => v,
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn varies_within_cells(&self) -> bool {
-        matches!(self, Self::AtVertices(_) | Self::AtPoints(_))
-    }
-
-    #[inline(always)]
-    pub(crate) fn require_length(
-        &self,
-        components: usize,
-        extents: Extents,
-        name: &'static str,
-    ) -> Result<(), Error> {
-        let samples = match self {
-            Self::Zero => 0,
-            Self::Constant(_) => 1,
-            Self::PerCell(_) => extents.cells,
-            Self::AtVertices(_) => extents.cells.saturating_mul(extents.dim + 1),
-            Self::AtPoints(_) => extents.cells.saturating_mul(extents.points),
-        };
-        require(
-            self.values().len() == samples.saturating_mul(components),
-            ErrorKind::WrongLength,
-            name,
-        )
-    }
-
-    /// The part that belongs to one of `cells` cells.
-    pub(crate) fn of_cell(&self, cell: usize, cells: usize) -> Self {
-        let part =
-            |values: &'a [T]| &values[cell * (values.len() / cells)..][..values.len() / cells];
-        match *self {
-            Self::Zero | Self::Constant(_) => *self,
-            Self::PerCell(values) => Self::PerCell(part(values)),
-            Self::AtVertices(values) => Self::AtVertices(part(values)),
-            Self::AtPoints(values) => Self::AtPoints(part(values)),
-        }
-    }
-
-    /// The value at point `q` of a single cell, padded with zeros.
-    pub(crate) fn at(&self, components: usize, q: usize, barycentric: &[f64; 4]) -> [T; 3] {
-        let mut value = [T::zero(); 3];
-        for (i, value) in value[..components].iter_mut().enumerate() {
-            *value = match *self {
-                Self::Zero => T::zero(),
-                Self::Constant(values) | Self::PerCell(values) => values[i],
-                Self::AtPoints(values) => values[q * components + i],
-                Self::AtVertices(values) => (values.chunks(components).zip(barycentric))
-                    .fold(T::zero(), |sum, (vertex, &share)| {
-                        sum + vertex[i] * number(share)
-                    }),
-            };
-        }
-        value
-    }
-}
+use crate::error::Error;
+use crate::field::{Diffusivity, Extents, Field};
+use crate::medium::{Medium, require_plane};
+use crate::scalar::{Scalar, require_epsilon, require_finite, require_positive};
 
 /// A length L and a speed U of the problem. Kernels minimise the paper's functional for the problem
 /// made dimensionless with them, while inputs and outputs stay in the caller's units and η has the
@@ -124,6 +37,15 @@ impl<T: Scalar> Scales<T> {
         }
     }
 
+    /// L as given, and for U the larger of L / `time` and ε / L. `time` is the longest that the flow
+    /// keeps a particle in the domain, and is infinite where streamlines close.
+    pub fn of_residence_time(length: T, epsilon: T, time: T) -> Self {
+        Self {
+            length,
+            speed: crate::scalar::max(length / time, epsilon / length),
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn validate(&self) -> Result<(), Error> {
         require_positive(self.length, "length scale")?;
@@ -148,7 +70,19 @@ impl<T: Scalar> Scales<T> {
     }
 }
 
-/// ε, β, c, f and the scales of the functional. A call reads only the fields that it needs.
+/// A quadrature point of a cell or of one of its facets.
+#[derive(Clone, Copy)]
+pub(crate) struct CellPoint<T> {
+    pub dim: usize,
+    pub index: usize,
+    pub barycentric: [f64; 4],
+    /// With the measure of the cell or facet.
+    pub weight: T,
+    /// y, in an axisymmetric problem.
+    pub radius: Option<T>,
+}
+
+/// ε, K, β, c, f and the scales of the functional. A call reads only the fields that it needs.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Equation<'a, T> {
@@ -162,10 +96,14 @@ pub struct Equation<'a, T> {
     pub f: Field<'a, T>,
     /// The units in which the residuals are weighed.
     pub scales: Scales<T>,
+    /// K.
+    pub diffusivity: Diffusivity<'a, T>,
+    /// Whether the cells are a section of a [body of revolution](Self::with_axisymmetry).
+    pub axisymmetric: bool,
 }
 
 impl<'a, T: Scalar> Equation<'a, T> {
-    /// With c = f = 0 and the paper's scales.
+    /// With K = 1, c = f = 0 and the paper's scales.
     #[inline]
     pub fn new(epsilon: T, beta: Field<'a, T>) -> Self {
         Self {
@@ -174,6 +112,8 @@ impl<'a, T: Scalar> Equation<'a, T> {
             c: Field::Zero,
             f: Field::Zero,
             scales: Scales::default(),
+            diffusivity: Diffusivity::Identity,
+            axisymmetric: false,
         }
     }
 
@@ -195,16 +135,49 @@ impl<'a, T: Scalar> Equation<'a, T> {
         Self { scales, ..self }
     }
 
+    /// Sets K. Then σ = −√ε K ∇u, and the flux residual is K^(−1/2) σ + √ε K^(1/2) ∇u.
+    #[inline]
+    pub fn with_diffusivity(self, diffusivity: Diffusivity<'a, T>) -> Self {
+        Self {
+            diffusivity,
+            ..self
+        }
+    }
+
+    /// Makes x the axis and y ≥ 0 the radius of a body of revolution, in 2D only. The divergence
+    /// becomes div σ + σ_y / y, and each integral of the functional gets the weight 2π y / L. The
+    /// host imposes σ·n = 0 on the axis.
+    #[inline]
+    pub fn with_axisymmetry(self, axisymmetric: bool) -> Self {
+        Self {
+            axisymmetric,
+            ..self
+        }
+    }
+
+    /// K and the radius at a point of a single cell whose data have been checked.
+    pub(crate) fn medium(&self, at: &CellPoint<T>) -> Medium<T> {
+        let medium = match self.diffusivity {
+            Diffusivity::Identity => Medium::identity(at.dim),
+            k => Medium::of(at.dim, &k.at(at.dim, at.index, &at.barycentric)),
+        };
+        medium.with_radius(at.radius)
+    }
+
     #[inline(always)]
-    pub(crate) fn validate_parameters(&self) -> Result<(), Error> {
+    pub(crate) fn validate_parameters(&self, dim: usize) -> Result<(), Error> {
         require_epsilon(self.epsilon)?;
+        if self.axisymmetric {
+            require_plane(dim)?;
+        }
         self.scales.validate()
     }
 
     /// Checks all but the values of the fields.
     #[inline(always)]
     pub(crate) fn validate_shape(&self, extents: Extents, with_f: bool) -> Result<(), Error> {
-        self.validate_parameters()?;
+        self.validate_parameters(extents.dim)?;
+        self.diffusivity.require_length(extents)?;
         self.beta.require_length(extents.dim, extents, "beta")?;
         self.c.require_length(1, extents, "c")?;
         if with_f {
@@ -224,6 +197,7 @@ impl<'a, T: Scalar> Equation<'a, T> {
             },
             true,
         )?;
+        self.diffusivity.require_definite(dim)?;
         require_finite(self.beta.values(), "beta")?;
         require_finite(self.c.values(), "c")?;
         require_finite(self.f.values(), "f")
@@ -235,6 +209,7 @@ impl<'a, T: Scalar> Equation<'a, T> {
             beta,
             c,
             f,
+            diffusivity: self.diffusivity.of_cell(cell, cells),
             ..*self
         }
     }

@@ -28,6 +28,12 @@ pub enum ErrorKind {
     /// A host's tabulation is not a basis of RT_k × P_(k+1).
     #[error("{0}")]
     Tabulation(TabulationFault),
+    /// K is not symmetric, or has an eigenvalue that is not greater than zero beyond round-off.
+    #[error("is not symmetric positive definite")]
+    NotPositiveDefinite,
+    /// A host's quadrature weights give its cell a negative measure, or a square a negative integral.
+    #[error("are negative; use |det J|, and a rule with positive weights")]
+    NegativeWeights,
 }
 
 /// What is wrong with one array of a [`Tabulation`](crate::Tabulation).
@@ -54,12 +60,23 @@ pub enum TabulationFault {
     Gradient,
 }
 
+/// The length that an array should have, and the one that it has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Lengths {
+    /// What its layout gives. An output may be longer.
+    pub expected: usize,
+    /// What was passed.
+    pub actual: usize,
+}
+
 /// A refused call: the cause, the argument at fault and, where one is to blame, the cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
     argument: &'static str,
     cell: Option<usize>,
+    lengths: Option<Lengths>,
 }
 
 impl Error {
@@ -68,6 +85,15 @@ impl Error {
             kind,
             argument,
             cell: None,
+            lengths: None,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn wrong_length(actual: usize, expected: usize, argument: &'static str) -> Self {
+        Self {
+            lengths: Some(Lengths { expected, actual }),
+            ..Self::new(ErrorKind::WrongLength, argument)
         }
     }
 
@@ -92,6 +118,11 @@ impl Error {
     pub fn cell(&self) -> Option<usize> {
         self.cell
     }
+
+    /// For an array of the wrong length, unless the other arguments leave the right one open.
+    pub fn lengths(&self) -> Option<Lengths> {
+        self.lengths
+    }
 }
 
 impl fmt::Display for Error {
@@ -99,7 +130,11 @@ impl fmt::Display for Error {
         if let Some(cell) = self.cell {
             write!(f, "cell {cell}: ")?;
         }
-        write!(f, "{} {}", self.argument, self.kind)
+        write!(f, "{} {}", self.argument, self.kind)?;
+        match self.lengths {
+            Some(Lengths { expected, actual }) => write!(f, ": expected {expected}, got {actual}"),
+            None => Ok(()),
+        }
     }
 }
 
@@ -114,9 +149,23 @@ pub(crate) fn require(holds: bool, kind: ErrorKind, argument: &'static str) -> R
     }
 }
 
+#[inline(always)]
+pub(crate) fn require_length(
+    actual: usize,
+    expected: usize,
+    argument: &'static str,
+) -> Result<(), Error> {
+    if actual == expected {
+        Ok(())
+    } else {
+        Err(Error::wrong_length(actual, expected, argument))
+    }
+}
+
 /// The first `len` entries of an output buffer.
 #[inline(always)]
 pub(crate) fn output<T>(out: &mut [T], len: usize) -> Result<&mut [T], Error> {
+    let actual = out.len();
     out.get_mut(..len)
-        .ok_or(Error::new(ErrorKind::WrongLength, "output"))
+        .ok_or(Error::wrong_length(actual, len, "output"))
 }

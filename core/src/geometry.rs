@@ -1,7 +1,7 @@
 //! The affine map from the reference simplex.
 
 use crate::error::{Error, ErrorKind, require};
-use crate::scalar::{Scalar, abs, dot, input, max, norm, number, precision, representable};
+use crate::scalar::{Scalar, abs, dot, input, max, norm, number, precision, representable, sqrt};
 use core::ops::{Add, Mul, Neg, Sub};
 
 /// A matrix of which the leading `dim` rows and columns count.
@@ -65,6 +65,22 @@ pub(crate) fn determinant_sensitivity<V: Ring>(
 /// The measure of the reference simplex.
 pub(crate) fn reference_measure(dim: usize) -> f64 {
     if dim == 2 { 0.5 } else { 1.0 / 6.0 }
+}
+
+/// A vertex below the axis by this share of its cell's largest radius counts as on the axis.
+#[inline(always)]
+pub(crate) fn axis_tolerance<T: Scalar>() -> T {
+    sqrt(precision::<T>().0)
+}
+
+/// The radii of a triangle's vertices, if the problem is axisymmetric.
+#[derive(Clone, Copy)]
+pub(crate) struct Radii<T>(Option<[T; 3]>);
+
+impl<T: Scalar> Radii<T> {
+    pub fn at(&self, barycentric: &[f64; 4]) -> Option<T> {
+        self.0.map(|radii| dot(&radii, &barycentric.map(number)))
+    }
 }
 
 /// A triangle or tetrahedron that is not degenerate, in either orientation. Vectors have three
@@ -164,6 +180,21 @@ impl<T: Scalar> Simplex<T> {
     pub fn facet_diameter(&self, facet: usize) -> Result<T, Error> {
         require(facet <= self.dim, ErrorKind::OutOfRange, "facet")?;
         Ok(self.longest_edge_without(facet))
+    }
+
+    /// y at each vertex of a triangle in an axisymmetric problem, and otherwise nothing.
+    pub(crate) fn radii(&self, axisymmetric: bool) -> Result<Radii<T>, Error> {
+        if !axisymmetric {
+            return Ok(Radii(None));
+        }
+        let radii = [0, 1, 2].map(|vertex| self.vertices[vertex][1]);
+        let slack = axis_tolerance::<T>() * radii.into_iter().fold(T::zero(), max);
+        require(
+            radii.iter().all(|&y| y >= -slack),
+            ErrorKind::OutOfRange,
+            "radius",
+        )?;
+        Ok(Radii(Some(radii.map(|y| max(y, T::zero())))))
     }
 
     /// The sign of det J.

@@ -5,7 +5,8 @@
 //!
 //! ‖σ + √ε ∇u‖² + ‖√ε div σ + β·∇u + c u − f‖²
 //!
-//! over RT_k × P_(k+1). This crate sees one cell at a time and never a mesh.
+//! over RT_k × P_(k+1). This crate sees one cell at a time and never a mesh. An [`Equation`] may
+//! also have a [`Diffusivity`] K, and be axisymmetric.
 //!
 //! ```
 //! use fosls_core::{Basis, Element, Equation, Field, Kernel, Options};
@@ -49,10 +50,12 @@ pub mod check;
 mod element;
 mod equation;
 mod error;
+mod field;
 mod geometry;
 mod kernel;
 mod layer;
 pub mod marking;
+mod medium;
 pub mod metric;
 mod norm;
 pub mod outflow;
@@ -66,11 +69,13 @@ mod tuned;
 pub use basis::{Basis, Tabulation};
 pub use boundary::{BoundaryTerm, Functional, Trace, is_outflow};
 pub use element::{Dof, Element};
-pub use equation::{Equation, Field, Scales};
-pub use error::{Error, ErrorKind, TabulationFault};
+pub use equation::{Equation, Scales};
+pub use error::{Error, ErrorKind, Lengths, TabulationFault};
+pub use field::{Diffusivity, Field};
 pub use geometry::Simplex;
 pub use kernel::{Kernel, Options, Points};
 pub use layer::*;
+pub use medium::Medium;
 pub use norm::{ErrorNorms, peclet, streamline_weight};
 pub use plain::{Facet, MappedCell, MappedFacet, Plain};
 pub use quadrature::Rule;

@@ -1,13 +1,14 @@
 //! The paper's triple norm, and the mesh quantities that it is built from.
 
-use crate::equation::{Equation, Field, Scales};
+use crate::equation::{CellPoint, Equation, Scales};
 use crate::error::{Error, ErrorKind, require};
-use crate::kernel::{Points, Tables};
+use crate::field::Field;
+use crate::medium::Medium;
 use crate::scalar::{
-    Real, Scalar, dot, input, max, norm, number, representable, require_epsilon, require_finite,
+    Scalar, dot, input, max, norm, number, representable, require_epsilon, require_finite,
     require_positive, sqrt,
 };
-use crate::solution::{CellSolution, State};
+use crate::solution::State;
 
 /// Pe_K = ‖β‖_∞ h_K / 2ε, from the largest |β| on the cell and its diameter.
 pub fn peclet<T: Scalar>(epsilon: T, speed: T, diameter: T) -> Result<T, Error> {
@@ -32,10 +33,11 @@ pub fn streamline_weight<T: Scalar>(epsilon: T, speed: T, diameter: T) -> Result
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ErrorNorms<T> {
-    /// ‖v‖², in the caller's units.
+    /// ‖v‖², in the caller's units. Under axisymmetry it is over the body of revolution.
     pub l2: T,
     /// ‖τ‖² + ‖v‖² + ε ‖∇v‖² + δ_K ‖β·∇v‖², scaled like the functional. Under G2 and G3 the triple
-    /// norm also has each outflow facet's penalty, with the exact u for g.
+    /// norm also has each outflow facet's penalty, with the exact u for g. With a diffusivity, τ and ∇v
+    /// stand for K^(−1/2) τ and K^(1/2) ∇v in the first and third terms.
     pub triple: T,
 }
 
@@ -52,18 +54,39 @@ impl<T: Scalar> Scales<T> {
         discrete: &State<T>,
         exact: &[T; 4],
     ) -> ErrorNorms<T> {
-        let root = sqrt(epsilon);
-        let v = exact[3] - discrete.u;
-        let (mut gradient, mut tau) = (discrete.grad_u, discrete.sigma);
-        for i in 0..3 {
-            (gradient[i], tau[i]) = (exact[i] - gradient[i], root * exact[i] + tau[i]);
-        }
-        let streamline = dot(beta, &gradient);
-        let rate =
-            dot(&tau, &tau) + epsilon * dot(&gradient, &gradient) + delta * streamline * streamline;
+        self.error_density_in(
+            &Medium::identity(dim),
+            epsilon,
+            delta,
+            beta,
+            discrete,
+            exact,
+        )
+    }
+
+    /// The same with a diffusivity or a radius, whose weight it includes.
+    #[inline(always)]
+    pub fn error_density_in(
+        &self,
+        medium: &Medium<T>,
+        epsilon: T,
+        delta: T,
+        beta: &[T; 3],
+        discrete: &State<T>,
+        exact: &[T; 4],
+    ) -> ErrorNorms<T> {
+        let [x, y, z, u] = *exact;
+        let v = u - discrete.u;
+        let gradient = [0, 1, 2].map(|i| exact[i] - discrete.grad_u[i]);
+        let tau = flux_residual(medium, sqrt(epsilon), discrete.sigma, [x, y, z]);
+        let (streamline, diffusive) = (dot(beta, &gradient), medium.gradient(gradient));
+        let rate = dot(&tau, &tau)
+            + epsilon * dot(&diffusive, &diffusive)
+            + delta * streamline * streamline;
+        let weight = self.residual_weights(medium.dim())[0] * medium.revolution(self.length);
         ErrorNorms {
-            l2: v * v,
-            triple: self.residual_weights(dim)[0] * (rate + self.speed / self.length * v * v),
+            l2: medium.revolution(T::one()) * v * v,
+            triple: weight * (rate + self.speed / self.length * v * v),
         }
     }
 
@@ -77,54 +100,73 @@ impl<T: Scalar> Scales<T> {
         data: [T; 2],
         discrete: &State<T>,
     ) -> T {
+        self.indicator_density_in(&Medium::identity(dim), epsilon, beta, data, discrete)
+    }
+
+    /// The same with a diffusivity or a radius, whose weight and term σ_y / y it includes.
+    #[inline(always)]
+    pub fn indicator_density_in(
+        &self,
+        medium: &Medium<T>,
+        epsilon: T,
+        beta: &[T; 3],
+        [c, f]: [T; 2],
+        discrete: &State<T>,
+    ) -> T {
         let root = sqrt(epsilon);
-        let mut flux = discrete.sigma;
-        for i in 0..3 {
-            flux[i] = flux[i] + root * discrete.grad_u[i];
-        }
-        let balance =
-            root * discrete.div_sigma + dot(beta, &discrete.grad_u) + data[0] * discrete.u
-                - data[1];
-        dot(
-            &self.residual_weights(dim),
-            &[dot(&flux, &flux), balance * balance],
-        )
+        let flux = flux_residual(medium, root, discrete.sigma, discrete.grad_u);
+        let divergence = medium.divergence(&discrete.sigma, discrete.div_sigma);
+        let balance = root * divergence + dot(beta, &discrete.grad_u) + c * discrete.u - f;
+        let squares = [dot(&flux, &flux), balance * balance];
+        medium.revolution(self.length) * dot(&self.residual_weights(medium.dim()), &squares)
     }
 }
 
-pub(crate) fn error_norms<R: Real, T: Scalar>(
-    tables: Tables<'_, R>,
+/// K^(−1/2) σ + √ε K^(1/2) ∇u, up to a rotation.
+#[inline(always)]
+fn flux_residual<T: Scalar>(medium: &Medium<T>, root: T, sigma: [T; 3], grad_u: [T; 3]) -> [T; 3] {
+    let (mut flux, gradient) = (medium.flux(sigma), medium.gradient(grad_u));
+    for i in 0..3 {
+        flux[i] = flux[i] + root * gradient[i];
+    }
+    flux
+}
+
+/// The norms on one cell, whose equation has been checked. `exact` is u and ∇u at the points.
+pub(crate) fn error_norms<T: Scalar>(
     equation: &Equation<'_, T>,
-    solution: &CellSolution<T>,
-    u: &[T],
-    grad_u: &[T],
+    (dim, diameter): (usize, T),
+    points: impl ExactSizeIterator<Item = CellPoint<T>> + Clone,
+    discrete: impl Fn(&CellPoint<T>) -> State<T>,
+    [u, grad_u]: [&[T]; 2],
 ) -> Result<ErrorNorms<T>, Error> {
-    let (dim, points) = (tables.element().dim(), tables.num_points(Points::Source));
-    equation
-        .with_c(Field::Zero)
-        .with_f(Field::Zero)
-        .validate(dim, points)?;
-    input(u, points, "u")?;
-    input(grad_u, points * dim, "grad_u")?;
-    let beta = |q| equation.beta.at(dim, q, &tables.point(Points::Source, q).0);
-    let speed = (0..points).fold(T::zero(), |speed, q| max(speed, norm(&beta(q))));
-    let delta = streamline_weight(equation.epsilon, speed, solution.simplex().diameter())?;
+    input(u, points.len(), "u")?;
+    input(grad_u, points.len() * dim, "grad_u")?;
+    let beta = |at: &CellPoint<T>| equation.beta.at::<3>(dim, at.index, &at.barycentric);
+    // δ_K takes the largest |β|, and for ε the largest mean eigenvalue of ε K.
+    let (mut speed, mut diffusivity) = (T::zero(), T::zero());
+    for at in points.clone() {
+        let k = equation.diffusivity.at(dim, at.index, &at.barycentric);
+        speed = max(speed, norm(&beta(&at)));
+        diffusivity = max(
+            diffusivity,
+            (k[0][0] + k[1][1] + k[2][2]) / number(dim as f64),
+        );
+    }
+    let delta = streamline_weight(equation.epsilon * diffusivity, speed, diameter)?;
     let (mut l2, mut triple) = (T::zero(), T::zero());
-    for q in 0..points {
-        let (barycentric, share) = tables.point(Points::Source, q);
-        let [x, y, z] = Field::AtPoints(grad_u).at(dim, q, &barycentric);
-        let discrete = solution.at(&barycentric);
-        let density = equation.scales.error_density(
-            dim,
+    for at in points {
+        let [x, y, z] = Field::AtPoints(grad_u).at(dim, at.index, &at.barycentric);
+        let density = equation.scales.error_density_in(
+            &equation.medium(&at),
             equation.epsilon,
             delta,
-            &beta(q),
-            &discrete,
-            &[x, y, z, u[q]],
+            &beta(&at),
+            &discrete(&at),
+            &[x, y, z, u[at.index]],
         );
-        let weight = solution.simplex().measure() * number(share);
-        l2 = l2 + weight * density.l2;
-        triple = triple + weight * density.triple;
+        l2 = l2 + at.weight * density.l2;
+        triple = triple + at.weight * density.triple;
     }
     Ok(ErrorNorms {
         l2: representable(l2)?,

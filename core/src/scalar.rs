@@ -1,4 +1,4 @@
-use crate::error::{Error, ErrorKind, require};
+use crate::error::{Error, ErrorKind, require, require_length};
 use core::{any::Any, fmt::Debug, ops::Neg};
 use num_traits::{FromPrimitive, Num};
 
@@ -107,7 +107,7 @@ pub(crate) fn require_finite<T: Scalar>(values: &[T], name: &'static str) -> Res
 
 /// Checks an input array: its exact length, and that it is finite.
 pub(crate) fn input<T: Scalar>(values: &[T], len: usize, name: &'static str) -> Result<(), Error> {
-    require(values.len() == len, ErrorKind::WrongLength, name)?;
+    require_length(values.len(), len, name)?;
     require_finite(values, name)
 }
 

@@ -99,6 +99,24 @@ impl Arguments {
         Ok(unsafe { &*value })
     }
 
+    /// A struct that starts with its size and may be the first member of an `E`, whose size it then has.
+    #[inline(always)]
+    pub unsafe fn extensible<'a, T, E>(
+        &self,
+        value: *const T,
+        name: &str,
+    ) -> Outcome<(&'a T, Option<&'a E>)> {
+        self.check((value, 1), name)?;
+        // SAFETY: the pointer is aligned, and the caller vouches for at least this first member.
+        let extension = match unsafe { value.cast::<usize>().read() } {
+            size if size == size_of::<T>() => None,
+            size if size == size_of::<E>() => Some(self.handle(value.cast::<E>(), name)?),
+            _ => return Err(Failure::new(FOSLS_ERROR_STRUCT_SIZE, name)),
+        };
+        // SAFETY: as in `input`.
+        Ok((unsafe { &*value }, extension))
+    }
+
     /// An output struct that starts with its size.
     pub unsafe fn sized_result<'a, T>(&mut self, value: *mut T, name: &str) -> Outcome<&'a mut T> {
         self.sized(value.cast_const(), name)?;
@@ -130,8 +148,9 @@ fn refusal<T>((data, len): In<T>, name: &str) -> Failure {
 
 /// The first `len` entries of an output.
 pub(crate) fn prefix<T>(out: &mut [T], len: usize) -> Outcome<&mut [T]> {
+    let actual = out.len();
     out.get_mut(..len)
-        .ok_or_else(|| Failure::new(FOSLS_ERROR_WRONG_LENGTH, "out"))
+        .ok_or_else(|| Failure::wrong_length(actual, len, "out"))
 }
 
 /// Copies a result to the start of an output.
@@ -145,12 +164,14 @@ pub(crate) fn rows<'a, T>(
     width: usize,
     name: &str,
 ) -> Outcome<std::slice::Chunks<'a, T>> {
-    require(
-        values.len().is_multiple_of(width),
-        FOSLS_ERROR_WRONG_LENGTH,
-        name,
-    )?;
-    Ok(values.chunks(width))
+    match values.len() {
+        len if len.is_multiple_of(width) => Ok(values.chunks(width)),
+        len => Err(Failure::wrong_length(
+            len,
+            len.next_multiple_of(width),
+            name,
+        )),
+    }
 }
 
 /// Up to `N` values, followed by zeros.

@@ -4,7 +4,7 @@ use crate::arguments::{Arguments, In, Out, call, store};
 use crate::equation::{Reads, fosls_equation};
 use crate::kernel::fosls_kernel;
 use crate::status::*;
-use fosls_core::{Equation, Error, Field, Kernel, Real};
+use fosls_core::{Diffusivity, Equation, Error, Field, Kernel, Real};
 
 #[derive(Clone, Copy)]
 enum Integral {
@@ -60,7 +60,16 @@ impl<R: Real> Cells<'_, R> {
         };
         for cell in 0..cells {
             let mut equation = *self.equation;
-            for field in [&mut equation.beta, &mut equation.c, &mut equation.f] {
+            let diffusivity = match &mut equation.diffusivity {
+                Diffusivity::Scalar(field) | Diffusivity::Tensor(field) => field,
+                _ => &mut Field::Zero,
+            };
+            for field in [
+                &mut equation.beta,
+                &mut equation.c,
+                &mut equation.f,
+                diffusivity,
+            ] {
                 if let Field::PerCell(values)
                 | Field::AtVertices(values)
                 | Field::AtPoints(values) = field

@@ -2,7 +2,7 @@
 
 use crate::arguments::Arguments;
 use crate::status::*;
-use fosls_core::{BoundaryTerm, Equation, Field, Functional, Real, Scales, Trace};
+use fosls_core::{BoundaryTerm, Diffusivity, Equation, Field, Functional, Real, Scales, Trace};
 use std::ffi::c_int;
 
 /// Zero everywhere, with no values.
@@ -19,13 +19,21 @@ pub const FOSLS_FIELD_AT_POINTS: c_int = 4;
 /// as the nodal interpolant: where g jumps, a penalty on u_h − g never becomes small.
 pub const FOSLS_FIELD_COEFFICIENTS: c_int = 5;
 
+/// K = 1, with no values.
+pub const FOSLS_DIFFUSIVITY_IDENTITY: c_int = 0;
+/// K has one component.
+pub const FOSLS_DIFFUSIVITY_SCALAR: c_int = 1;
+/// K has dim × dim components, row by row, symmetric up to round-off.
+pub const FOSLS_DIFFUSIVITY_TENSOR: c_int = 2;
+
 /// u = g strongly, which the host imposes. The term is zero.
 pub const FOSLS_TERM_G1: c_int = 1;
-/// The outflow penalty ‖u − g‖² / (ε h_e).
+/// The outflow penalty ‖u − g‖² / (ε n·K n h_e). Only this term reads K, whose points are then the
+/// facet's. On a mapped facet, pass the scalar n·K n.
 pub const FOSLS_TERM_G2: c_int = 2;
 /// The outflow penalty ‖u − g‖² / h_e.
 pub const FOSLS_TERM_G3: c_int = 3;
-/// ε ∂u/∂n + α u = g, as ‖α u − √ε σ·n − g‖² / (1 + h_e α²).
+/// ε n·K∇u + α u = g, as ‖α u − √ε σ·n − g‖² / (1 + h_e α²).
 pub const FOSLS_TERM_ROBIN: c_int = 4;
 
 /// The values of a coefficient. β has one component per axis, and the others have one. This struct
@@ -43,7 +51,7 @@ pub struct fosls_field<T> {
 /// −ε Δu + β·∇u + c u = f on a cell or a batch. A call reads only the fields that it needs.
 #[repr(C)]
 pub struct fosls_equation<T> {
-    /// sizeof this struct.
+    /// sizeof this struct, or of the fosls_extended_equation that it starts.
     pub size: usize,
     /// The diffusion, greater than zero.
     pub epsilon: T,
@@ -58,6 +66,31 @@ pub struct fosls_equation<T> {
     /// The source.
     pub f: fosls_field<T>,
 }
+
+/// −div(ε K ∇u) + β·∇u + c u = f with σ = −√ε K ∇u, in the plane, in space or about an axis. Set
+/// `base.size` to the sizeof of the whole, and pass `&base` to any call that takes an equation.
+#[repr(C)]
+pub struct fosls_extended_equation<T> {
+    /// ε, β, c, f and the scales.
+    pub base: fosls_equation<T>,
+    /// A FOSLS_DIFFUSIVITY_ constant.
+    pub diffusivity_kind: c_int,
+    /// 0, or 1 in 2D for a body of revolution with the axis x and the radius y ≥ 0. The divergence is
+    /// then div σ + σ_y / y, and each integral of the functional has the weight 2π y / L. The host
+    /// imposes σ·n = 0 on the axis.
+    pub axisymmetric: c_int,
+    /// K, symmetric positive definite.
+    pub diffusivity: fosls_field<T>,
+    /// y at the points of a mapped cell or facet. Read only there, and only under axisymmetry.
+    pub radii: *const T,
+    /// Their number.
+    pub radii_len: usize,
+}
+
+/// Makes cbindgen instantiate the struct in double precision.
+pub type fosls_extended_equation_double = fosls_extended_equation<f64>;
+/// The same in single precision.
+pub type fosls_extended_equation_single = fosls_extended_equation<f32>;
 
 /// A squared residual on a boundary facet.
 #[repr(C)]
@@ -75,6 +108,7 @@ pub struct fosls_boundary_term<T> {
 /// How much of an equation a call reads. Each includes the one before.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum Reads {
+    /// With K and the axisymmetry.
     Parameters,
     Velocity,
     Operator,
@@ -108,7 +142,7 @@ impl Arguments {
         equation: *const fosls_equation<R>,
         reads: Reads,
     ) -> Outcome<Equation<'a, R>> {
-        let given = self.sized(equation, "equation")?;
+        let (given, extension) = self.extensible(equation, "equation")?;
         let mut equation = Equation::new(given.epsilon, Field::Zero).with_scales(Scales {
             length: given.length_scale,
             speed: given.speed_scale,
@@ -122,7 +156,49 @@ impl Arguments {
         if reads >= Reads::Source {
             equation.f = self.field(&given.f, "f")?;
         }
+        if let Some(extension) = extension {
+            (equation.diffusivity, equation.axisymmetric) = self.extension(extension)?;
+        }
         Ok(equation)
+    }
+
+    #[inline(always)]
+    unsafe fn extension<'a, R: Real>(
+        &self,
+        given: &fosls_extended_equation<R>,
+    ) -> Outcome<(Diffusivity<'a, R>, bool)> {
+        let diffusivity = match (
+            given.diffusivity_kind,
+            self.field(&given.diffusivity, "diffusivity")?,
+        ) {
+            (FOSLS_DIFFUSIVITY_IDENTITY, Field::Zero) => Diffusivity::Identity,
+            (FOSLS_DIFFUSIVITY_SCALAR, field) => Diffusivity::Scalar(field),
+            (FOSLS_DIFFUSIVITY_TENSOR, field) => Diffusivity::Tensor(field),
+            // Also the identity with values, where most likely the kind was forgotten.
+            _ => return Err(Failure::new(FOSLS_ERROR_UNKNOWN_ENUM, "diffusivity_kind")),
+        };
+        require(
+            matches!(given.axisymmetric, 0 | 1),
+            FOSLS_ERROR_UNKNOWN_ENUM,
+            "axisymmetric",
+        )?;
+        Ok((diffusivity, given.axisymmetric == 1))
+    }
+
+    /// The radii of a mapped cell or facet, or none if the equation is not axisymmetric.
+    pub(crate) unsafe fn radii<'a, R: Real>(
+        &self,
+        equation: *const fosls_equation<R>,
+    ) -> Outcome<&'a [R]> {
+        match self
+            .extensible::<_, fosls_extended_equation<R>>(equation, "equation")?
+            .1
+        {
+            Some(given) if given.axisymmetric != 0 => {
+                self.input((given.radii, given.radii_len), "radii")
+            }
+            _ => Ok(&[]),
+        }
     }
 
     pub(crate) unsafe fn trace<'a, R: Real>(

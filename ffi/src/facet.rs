@@ -108,8 +108,7 @@ pub unsafe extern "C" fn fosls_facet_points_f32(
     points((kernel, (vertices, vertices_len), facet), (out, out_len))
 }
 
-/// A boundary term's matrix, of the size of the cell's. Facet calls read only ε and the scales of
-/// the equation.
+/// A boundary term's matrix, of the size of the cell's. Facet calls do not read β, c or f.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fosls_facet_matrix_f64(
     kernel: *const fosls_kernel<f64>,
@@ -283,7 +282,7 @@ pub unsafe extern "C" fn fosls_facet_indicator_f32(
     )
 }
 
-/// The values of the facet's unknowns of σ that impose ε ∂u/∂n = g. For the built-in basis only.
+/// The values of the facet's unknowns of σ that impose ε n·K∇u = g. For the built-in basis only.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fosls_facet_neumann_values_f64(
     kernel: *const fosls_kernel<f64>,

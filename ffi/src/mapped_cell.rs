@@ -25,7 +25,10 @@ enum Integral<R> {
     Matrix,
     Load,
     Action(In<R>),
+    Gradient(In<R>),
     Indicator(In<R>),
+    /// From h_K, and x, u and ∇u.
+    ErrorNorms(R, [In<R>; 3]),
 }
 
 unsafe fn integrate<R: Real>(
@@ -39,8 +42,10 @@ unsafe fn integrate<R: Real>(
         let cell = arguments.sized(cell, "cell")?;
         let weights = arguments.input((cell.weights, cell.weights_len), "weights")?;
         let cell = MappedCell::new(cell.dim, weights, arguments.tabulation(cell.basis)?)?;
+        let cell = cell.with_radii(arguments.radii(equation)?);
         let reads = match integral {
             Integral::Matrix | Integral::Action(_) => Reads::Operator,
+            Integral::ErrorNorms(..) => Reads::Velocity,
             _ => Reads::Source,
         };
         let equation = &arguments.equation(equation, reads)?;
@@ -48,6 +53,13 @@ unsafe fn integrate<R: Real>(
             Integral::Matrix => cell.matrix(equation, out)?,
             Integral::Load => cell.load(equation, out)?,
             Integral::Action(x) => cell.action(equation, arguments.input(x, "x")?, out)?,
+            Integral::Gradient(x) => cell.gradient(equation, arguments.input(x, "x")?, out)?,
+            Integral::ErrorNorms(diameter, [x, u, grad_u]) => {
+                let (x, u) = (arguments.input(x, "x")?, arguments.input(u, "u")?);
+                let norms =
+                    cell.error_norms(equation, diameter, x, u, arguments.input(grad_u, "grad_u")?)?;
+                store(out, &[norms.l2, norms.triple])?
+            }
             Integral::Indicator(x) => {
                 store(out, &cell.indicator(equation, arguments.input(x, "x")?)?)?
             }
@@ -156,6 +168,90 @@ pub unsafe extern "C" fn fosls_mapped_cell_indicator_f32(
 ) -> fosls_status {
     integrate(
         Integral::Indicator((x, x_len)),
+        cell,
+        equation,
+        (out, out_len),
+    )
+}
+
+/// A x − b on a mapped cell. It is formed from the residuals, and keeps digits that A has lost.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_cell_gradient_f64(
+    cell: *const fosls_mapped_cell<f64>,
+    equation: *const fosls_equation<f64>,
+    x: *const f64,
+    x_len: usize,
+    out: *mut f64,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Gradient((x, x_len)),
+        cell,
+        equation,
+        (out, out_len),
+    )
+}
+
+/// The same in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_cell_gradient_f32(
+    cell: *const fosls_mapped_cell<f32>,
+    equation: *const fosls_equation<f32>,
+    x: *const f32,
+    x_len: usize,
+    out: *mut f32,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Gradient((x, x_len)),
+        cell,
+        equation,
+        (out, out_len),
+    )
+}
+
+/// As fosls_kernel_error_norms, from the cell's diameter and the exact u and ∇u at its points.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_cell_error_norms_f64(
+    cell: *const fosls_mapped_cell<f64>,
+    equation: *const fosls_equation<f64>,
+    x: *const f64,
+    x_len: usize,
+    u: *const f64,
+    u_len: usize,
+    grad_u: *const f64,
+    grad_u_len: usize,
+    diameter: f64,
+    out: *mut f64,
+    out_len: usize,
+) -> fosls_status {
+    let inputs = [(x, x_len), (u, u_len), (grad_u, grad_u_len)];
+    integrate(
+        Integral::ErrorNorms(diameter, inputs),
+        cell,
+        equation,
+        (out, out_len),
+    )
+}
+
+/// The same in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_cell_error_norms_f32(
+    cell: *const fosls_mapped_cell<f32>,
+    equation: *const fosls_equation<f32>,
+    x: *const f32,
+    x_len: usize,
+    u: *const f32,
+    u_len: usize,
+    grad_u: *const f32,
+    grad_u_len: usize,
+    diameter: f32,
+    out: *mut f32,
+    out_len: usize,
+) -> fosls_status {
+    let inputs = [(x, x_len), (u, u_len), (grad_u, grad_u_len)];
+    integrate(
+        Integral::ErrorNorms(diameter, inputs),
         cell,
         equation,
         (out, out_len),

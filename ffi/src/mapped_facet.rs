@@ -32,6 +32,7 @@ pub struct fosls_mapped_facet<T> {
 enum Integral<R> {
     Matrix,
     Load,
+    Gradient(In<R>),
     Indicator(In<R>),
 }
 
@@ -51,12 +52,16 @@ unsafe fn integrate<R: Real>(
             arguments.input((facet.weights, facet.weights_len), "weights")?,
             arguments.input((facet.normal_flux, facet.normal_flux_len), "normal_flux")?,
             arguments.input((facet.u, facet.u_len), "u")?,
-        )?;
+        )?
+        .with_radii(arguments.radii(equation)?);
         let equation = &arguments.equation(equation, Reads::Parameters)?;
         let term = &arguments.boundary_term(term)?;
         match integral {
             Integral::Matrix => Ok(facet.matrix(equation, term, out)?),
             Integral::Load => Ok(facet.load(equation, term, out)?),
+            Integral::Gradient(x) => {
+                Ok(facet.gradient(equation, term, arguments.input(x, "x")?, out)?)
+            }
             Integral::Indicator(x) => store(
                 out,
                 &[facet.indicator(equation, term, arguments.input(x, "x")?)?],
@@ -148,5 +153,45 @@ pub unsafe extern "C" fn fosls_mapped_facet_indicator_f32(
         equation,
         term,
         (indicator, 1),
+    )
+}
+
+/// A boundary term's matrix on a mapped facet times `x`, less its load vector.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_facet_gradient_f64(
+    facet: *const fosls_mapped_facet<f64>,
+    equation: *const fosls_equation<f64>,
+    term: *const fosls_boundary_term<f64>,
+    x: *const f64,
+    x_len: usize,
+    out: *mut f64,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Gradient((x, x_len)),
+        facet,
+        equation,
+        term,
+        (out, out_len),
+    )
+}
+
+/// The same in single precision.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_mapped_facet_gradient_f32(
+    facet: *const fosls_mapped_facet<f32>,
+    equation: *const fosls_equation<f32>,
+    term: *const fosls_boundary_term<f32>,
+    x: *const f32,
+    x_len: usize,
+    out: *mut f32,
+    out_len: usize,
+) -> fosls_status {
+    integrate(
+        Integral::Gradient((x, x_len)),
+        facet,
+        equation,
+        term,
+        (out, out_len),
     )
 }

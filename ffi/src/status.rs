@@ -41,6 +41,10 @@ pub const FOSLS_ERROR_OVERFLOW: fosls_status = 13;
 pub const FOSLS_ERROR_OUT_OF_MEMORY: fosls_status = 14;
 /// A bug in the library was caught. This status alone may leave outputs half written.
 pub const FOSLS_ERROR_INTERNAL: fosls_status = 15;
+/// The diffusivity K is not symmetric positive definite.
+pub const FOSLS_ERROR_NOT_POSITIVE_DEFINITE: fosls_status = 20;
+/// A host's quadrature weights give its cell a negative measure, or a square a negative integral.
+pub const FOSLS_ERROR_NEGATIVE_WEIGHTS: fosls_status = 21;
 /// A tabulation has the length of another degree.
 pub const FOSLS_ERROR_TABULATION_DEGREE: fosls_status = 32;
 /// A tabulation has its indices in another order.
@@ -53,6 +57,12 @@ pub const FOSLS_ERROR_TABULATION_SPAN: fosls_status = 35;
 pub const FOSLS_ERROR_TABULATION_DIVERGENCE: fosls_status = 36;
 /// The tabulated gradients are not those of u.
 pub const FOSLS_ERROR_TABULATION_GRADIENT: fosls_status = 37;
+/// The host's facet numbers do not name the facet that two cells share.
+pub const FOSLS_ERROR_HOST_FACET_NUMBER: fosls_status = 48;
+/// The host's signs reverse σ·n between two cells.
+pub const FOSLS_ERROR_HOST_SIGNS: fosls_status = 49;
+/// Two cells disagree on the order or the constraints of the unknowns that they share.
+pub const FOSLS_ERROR_HOST_ORIENTATION: fosls_status = 50;
 
 /// The library's version, such as "0.1.0". The string is static.
 #[unsafe(no_mangle)]
@@ -97,12 +107,17 @@ fn message(status: fosls_status) -> &'static CStr {
         FOSLS_ERROR_OVERFLOW => c"too large for this floating-point type",
         FOSLS_ERROR_OUT_OF_MEMORY => c"out of memory",
         FOSLS_ERROR_INTERNAL => c"internal error",
+        FOSLS_ERROR_NOT_POSITIVE_DEFINITE => c"not symmetric positive definite",
+        FOSLS_ERROR_NEGATIVE_WEIGHTS => c"negative quadrature weights",
         FOSLS_ERROR_TABULATION_DEGREE => c"tabulation of another degree",
         FOSLS_ERROR_TABULATION_LAYOUT => c"tabulation with its indices in another order",
         FOSLS_ERROR_TABULATION_POINT_ORDER => c"tabulation at other points or in another order",
         FOSLS_ERROR_TABULATION_SPAN => c"tabulation does not span the space",
         FOSLS_ERROR_TABULATION_DIVERGENCE => c"tabulated divergence does not fit the values",
         FOSLS_ERROR_TABULATION_GRADIENT => c"tabulated gradient does not fit the values",
+        FOSLS_ERROR_HOST_FACET_NUMBER => c"wrong facet number",
+        FOSLS_ERROR_HOST_SIGNS => c"wrong signs",
+        FOSLS_ERROR_HOST_ORIENTATION => c"wrong orientation",
         _ => c"unknown status",
     }
 }
@@ -126,6 +141,14 @@ impl Failure {
     pub fn new(status: fosls_status, argument: &str) -> Self {
         let cause = message(status).to_str().unwrap_or_default();
         Self::record(status, None, format_args!("{argument}: {cause}"))
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub fn wrong_length(actual: usize, expected: usize, argument: &str) -> Self {
+        let text =
+            format_args!("{argument} has the wrong length: expected {expected}, got {actual}");
+        Self::record(FOSLS_ERROR_WRONG_LENGTH, None, text)
     }
 
     /// For an error of a call that saw only this cell of a batch.
@@ -167,6 +190,8 @@ fn status_of(kind: ErrorKind) -> fosls_status {
         OutOfRange => FOSLS_ERROR_OUT_OF_RANGE,
         DegenerateCell => FOSLS_ERROR_DEGENERATE_CELL,
         Overflow => FOSLS_ERROR_OVERFLOW,
+        NotPositiveDefinite => FOSLS_ERROR_NOT_POSITIVE_DEFINITE,
+        NegativeWeights => FOSLS_ERROR_NEGATIVE_WEIGHTS,
         Tabulation(Degree) => FOSLS_ERROR_TABULATION_DEGREE,
         Tabulation(Layout) => FOSLS_ERROR_TABULATION_LAYOUT,
         Tabulation(PointOrder) => FOSLS_ERROR_TABULATION_POINT_ORDER,

@@ -118,7 +118,8 @@ template <class T = double>
 class Field {
  public:
   Field() = default;
-  Field(T value) : Field(constant({value})) {}
+  /// Zero also serves for a vector, as in `beta = 0`.
+  Field(T value) : Field(value == 0 ? Field() : constant({value})) {}
   Field(std::initializer_list<T> components) : Field(constant(components)) {}
 
   static Field constant(In<T> components) {
@@ -145,14 +146,67 @@ class Field {
   std::array<T, 3> constant_{};
 };
 
-/// −ε Δu + β·∇u + c u = f. Scales of 1 give the paper's functional.
+/// K, symmetric positive definite. The default is the identity, and a number is a constant scalar.
+template <class T = double>
+class Diffusivity {
+ public:
+  Diffusivity() = default;
+  Diffusivity(T value) : Diffusivity(scalar(value)) {}
+
+  static Diffusivity scalar(const Field<T>& values) { return Diffusivity(FOSLS_DIFFUSIVITY_SCALAR, values); }
+  /// With dim × dim components, row by row.
+  static Diffusivity tensor(const Field<T>& values) { return Diffusivity(FOSLS_DIFFUSIVITY_TENSOR, values); }
+  /// A constant, as in `tensor({2, 1, 1, 3})`.
+  static Diffusivity tensor(std::initializer_list<T> rows) {
+    if (rows.size() > 9) throw Error(FOSLS_ERROR_WRONG_LENGTH, "a tensor has at most 9 components");
+    Diffusivity diffusivity(FOSLS_DIFFUSIVITY_TENSOR, {});
+    std::copy(rows.begin(), rows.end(), diffusivity.constant_.begin());
+    diffusivity.components_ = rows.size();
+    return diffusivity;
+  }
+
+  /// A FOSLS_DIFFUSIVITY_ constant.
+  int kind() const { return kind_; }
+  /// The C struct, which may point into this object.
+  FOSLS_DETAIL_TYPE(fosls_field) raw() const {
+    if (components_ == 0) return values_.raw();
+    return {FOSLS_FIELD_CONSTANT, constant_.data(), components_};
+  }
+
+ private:
+  Diffusivity(int kind, const Field<T>& values) : kind_(kind), values_(values) {}
+
+  int kind_ = FOSLS_DIFFUSIVITY_IDENTITY;
+  Field<T> values_;
+  std::array<T, 9> constant_{};
+  std::size_t components_ = 0;
+};
+
+/// −div(ε K ∇u) + β·∇u + c u = f. Scales of 1 give the paper's functional.
 template <class T = double>
 struct Equation {
   T epsilon = 0;
   Field<T> beta{}, c{}, f{};
   T length_scale = 1, speed_scale = 1;
+  Diffusivity<T> diffusivity{};
+  /// In 2D: x is the axis and y ≥ 0 the radius of a body of revolution.
+  bool axisymmetric = false;
 
+  /// The C struct, whose `base` goes to the C functions. Only mapped cells and facets need `radii`.
+  FOSLS_DETAIL_TYPE(fosls_extended_equation) extended(Span<const T> radii = {}) const {
+    return {{sizeof extended(), epsilon, length_scale, speed_scale, beta.raw(), c.raw(), f.raw()},
+            diffusivity.kind(),
+            axisymmetric,
+            diffusivity.raw(),
+            radii.data(),
+            radii.size()};
+  }
+
+  /// The short C struct, for K = 1 without axisymmetry.
   FOSLS_DETAIL_TYPE(fosls_equation) raw() const {
+    if (axisymmetric || diffusivity.kind() != FOSLS_DIFFUSIVITY_IDENTITY) {
+      throw Error(FOSLS_ERROR_UNSUPPORTED, "raw() has no room for K or axisymmetry: use extended()");
+    }
     return {sizeof raw(), epsilon, length_scale, speed_scale, beta.raw(), c.raw(), f.raw()};
   }
 };

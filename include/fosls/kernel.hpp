@@ -118,16 +118,16 @@ class Kernel {
 
   template <class Function, class... Rest>
   void on_cells(Function function, const Equation<T>& equation, In<T> vertices, Rest... rest) const {
-    const auto raw = equation.raw();
-    check(function(get(), &raw, vertices.data(), vertices.size(), rest...));
+    const auto raw = equation.extended();
+    check(function(get(), &raw.base, vertices.data(), vertices.size(), rest...));
   }
 
   template <class Function, class... Rest>
   void on_facet(Function function, const Equation<T>& equation, const BoundaryTerm<T>& term, In<T> vertices,
                 Rest... rest) const {
-    const auto raw_equation = equation.raw();
+    const auto raw_equation = equation.extended();
     const auto raw_term = term.raw();
-    check(function(get(), &raw_equation, &raw_term, vertices.data(), vertices.size(), rest...));
+    check(function(get(), &raw_equation.base, &raw_term, vertices.data(), vertices.size(), rest...));
   }
 
   std::shared_ptr<Handle> handle_;

@@ -12,6 +12,8 @@ struct MappedCell {
   std::size_t dim = 0;
   Borrowed<T> weights;
   Tabulation<T> basis;
+  /// y at each point, for an axisymmetric equation.
+  Borrowed<T> radii{};
 
   void matrix(const Equation<T>& equation, Out<T> out) const {
     call(FOSLS_DETAIL_CALL(fosls_mapped_cell_matrix), equation, out.data(), out.size());
@@ -22,6 +24,17 @@ struct MappedCell {
   void action(const Equation<T>& equation, In<T> x, Out<T> out) const {
     call(FOSLS_DETAIL_CALL(fosls_mapped_cell_action), equation, x.data(), x.size(), out.data(), out.size());
   }
+  void gradient(const Equation<T>& equation, In<T> x, Out<T> out) const {
+    call(FOSLS_DETAIL_CALL(fosls_mapped_cell_gradient), equation, x.data(), x.size(), out.data(), out.size());
+  }
+  /// The squares of the L² norm and of the triple norm.
+  std::array<T, 2> error_norms(const Equation<T>& equation, T diameter, In<T> x, In<T> u,
+                               In<T> grad_u) const {
+    std::array<T, 2> out{};
+    call(FOSLS_DETAIL_CALL(fosls_mapped_cell_error_norms), equation, x.data(), x.size(), u.data(), u.size(),
+         grad_u.data(), grad_u.size(), diameter, out.data(), out.size());
+    return out;
+  }
   void indicator(const Equation<T>& equation, In<T> x, Out<T> out) const {
     call(FOSLS_DETAIL_CALL(fosls_mapped_cell_indicator), equation, x.data(), x.size(), out.data(),
          out.size());
@@ -31,10 +44,10 @@ struct MappedCell {
   template <class Function, class... Rest>
   void call(Function function, const Equation<T>& equation, Rest... rest) const {
     const auto raw_basis = basis.raw();
-    const auto raw_equation = equation.raw();
+    const auto raw_equation = equation.extended(radii);
     const FOSLS_DETAIL_TYPE(fosls_mapped_cell)
         cell{sizeof cell, dim, weights.data(), weights.size(), &raw_basis};
-    check(function(&cell, &raw_equation, rest...));
+    check(function(&cell, &raw_equation.base, rest...));
   }
 };
 
@@ -44,12 +57,18 @@ struct MappedFacet {
   std::size_t dim = 0;
   T diameter = 0;
   Borrowed<T> weights, normal_flux, u;
+  /// y at each point, for an axisymmetric equation.
+  Borrowed<T> radii{};
 
   void matrix(const Equation<T>& equation, const BoundaryTerm<T>& term, Out<T> out) const {
     call(FOSLS_DETAIL_CALL(fosls_mapped_facet_matrix), equation, term, out.data(), out.size());
   }
   void load(const Equation<T>& equation, const BoundaryTerm<T>& term, Out<T> out) const {
     call(FOSLS_DETAIL_CALL(fosls_mapped_facet_load), equation, term, out.data(), out.size());
+  }
+  void gradient(const Equation<T>& equation, const BoundaryTerm<T>& term, In<T> x, Out<T> out) const {
+    call(FOSLS_DETAIL_CALL(fosls_mapped_facet_gradient), equation, term, x.data(), x.size(), out.data(),
+         out.size());
   }
   T indicator(const Equation<T>& equation, const BoundaryTerm<T>& term, In<T> x) const {
     T value{};
@@ -60,12 +79,12 @@ struct MappedFacet {
  private:
   template <class Function, class... Rest>
   void call(Function function, const Equation<T>& equation, const BoundaryTerm<T>& term, Rest... rest) const {
-    const auto raw_equation = equation.raw();
+    const auto raw_equation = equation.extended(radii);
     const auto raw_term = term.raw();
     const FOSLS_DETAIL_TYPE(fosls_mapped_facet)
         facet{sizeof facet,       dim,      diameter, weights.data(), weights.size(), normal_flux.data(),
               normal_flux.size(), u.data(), u.size()};
-    check(function(&facet, &raw_equation, &raw_term, rest...));
+    check(function(&facet, &raw_equation.base, &raw_term, rest...));
   }
 };
 

@@ -26,13 +26,20 @@ struct Fixture {
   Hints hints{vertices.data(), epsilon};
 
   // A call does not check the fields that it does not read, so each gets only its own.
-  FOSLS_DETAIL_TYPE(fosls_field) constant { FOSLS_FIELD_CONSTANT, data.data(), 1 };
+  FOSLS_DETAIL_TYPE(fosls_field) constant{FOSLS_FIELD_CONSTANT, data.data(), 1};
   FOSLS_DETAIL_TYPE(fosls_equation)
   parameters{sizeof parameters, epsilon, 1, 1, {}, {}, {}},
       without_f{sizeof without_f, epsilon, 1, 1, {FOSLS_FIELD_CONSTANT, ARRAY(beta)}, constant, {}},
       with_f{sizeof with_f, epsilon, 1, 1, without_f.beta, constant, constant};
   FOSLS_DETAIL_TYPE(fosls_boundary_term)
   robin{sizeof robin, FOSLS_TERM_ROBIN, {FOSLS_FIELD_COEFFICIENTS, ARRAY(c)}, constant};
+
+  std::vector<T> tensor{2, 1, 1, 3};
+
+  FOSLS_DETAIL_TYPE(fosls_extended_equation) extended(FOSLS_DETAIL_TYPE(fosls_equation) base) {
+    base.size = sizeof extended(base);
+    return {base, FOSLS_DIFFUSIVITY_TENSOR, 1, {FOSLS_FIELD_CONSTANT, ARRAY(tensor)}, nullptr, 0};
+  }
 
   void handles() {
     LowestOrder<double> host;
@@ -57,6 +64,8 @@ struct Fixture {
     SPOIL_BOTH(fosls_kernel_action, k, &without_f, ARRAY(vertices), ARRAY(x), out, 6);
     SPOIL_BOTH(fosls_kernel_gradient, k, &with_f, ARRAY(vertices), ARRAY(x), out, 6);
     SPOIL_BOTH(fosls_kernel_indicator, k, &with_f, ARRAY(vertices), ARRAY(x), out, 2);
+    auto whole = extended(with_f);
+    SPOIL_BOTH(fosls_kernel_gradient, k, &whole.base, ARRAY(vertices), ARRAY(x), out, 6);
   }
 
   void solutions() {
@@ -88,10 +97,20 @@ struct Fixture {
     SPOIL_BOTH(fosls_mapped_cell_load, &cell, &with_f, out, 6);
     SPOIL_BOTH(fosls_mapped_cell_action, &cell, &without_f, ARRAY(x), out, 6);
     SPOIL_BOTH(fosls_mapped_cell_indicator, &cell, &with_f, ARRAY(x), out, 2);
+    auto whole = extended(with_f);
+    std::vector<T> ones(6, 1), grad_u(12, 1);
+    whole.radii = ones.data();
+    whole.radii_len = ones.size();
+    SPOIL_BOTH(fosls_mapped_cell_gradient, &cell, &whole.base, ARRAY(x), out, 6);
+    auto velocity = parameters;
+    velocity.beta = with_f.beta;
+    SPOIL_BOTH(fosls_mapped_cell_error_norms, &cell, &velocity, ARRAY(x), ARRAY(ones), ARRAY(grad_u), 2, out,
+               2);
     FOSLS_DETAIL_TYPE(fosls_mapped_facet)
     facet{sizeof facet, 2, 1, ARRAY(host.weights), ARRAY(host.div_sigma), ARRAY(host.u)};
     SPOIL_BOTH(fosls_mapped_facet_matrix, &facet, &parameters, &robin, out, 36);
     SPOIL_BOTH(fosls_mapped_facet_load, &facet, &parameters, &robin, out, 6);
+    SPOIL_BOTH(fosls_mapped_facet_gradient, &facet, &parameters, &robin, ARRAY(x), out, 6);
     SPOIL_BOTH(fosls_mapped_facet_indicator, &facet, &parameters, &robin, ARRAY(x), out);
   }
 

@@ -102,6 +102,14 @@ class Spoiler {
     if constexpr (is_one_of<T, fosls_equation_f64, fosls_equation_f32>) {
       visit(s.epsilon, s.length_scale, s.speed_scale);
       for (const auto* member : {&s.beta, &s.c, &s.f}) field(*member);
+      using Extended = std::conditional_t<is_one_of<T, fosls_equation_f64>, fosls_extended_equation_f64,
+                                          fosls_extended_equation_f32>;
+      if (s.size == sizeof(Extended)) {
+        const auto& whole = reinterpret_cast<const Extended&>(s);
+        visit(whole.diffusivity_kind, whole.axisymmetric);
+        field(whole.diffusivity);
+        if (whole.radii_len > 0) visit(whole.radii, whole.radii_len);
+      }
     } else if constexpr (is_one_of<T, fosls_boundary_term_f64, fosls_boundary_term_f32>) {
       visit(s.kind);
       for (const auto* member : {&s.g, &s.alpha}) field(*member);

@@ -8,9 +8,10 @@ pub(crate) use tables::{Block, Layout, PAIRS, ROW, Row, Tables, tensor_terms};
 use crate::basis::Basis;
 use crate::element::Element;
 use crate::equation::Equation;
-use crate::error::{Error, ErrorKind, output, require};
+use crate::error::{Error, ErrorKind, output, require, require_length};
+use crate::field::{Extents, Field};
 use crate::geometry::Simplex;
-use crate::norm::{ErrorNorms, error_norms};
+use crate::norm::ErrorNorms;
 use crate::plain::{Facet, Plain};
 use crate::quadrature::Rule;
 use crate::scalar::{Real, Scalar};
@@ -191,7 +192,14 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         vertices: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        (self.routines.matrix)(&self.call(Points::Operator, equation, vertices, &[]), out)
+        let call = self.call(Points::Operator, equation, vertices, &[]);
+        if equation.axisymmetric || !equation.diffusivity.is_identity() {
+            let n = self.element().dofs();
+            return self.cell_by_cell(&call, [0, n * n], out, |e, v, _, out| {
+                self.plain().matrix(e, v, out)
+            });
+        }
+        (self.routines.matrix)(&call, out)
     }
 
     /// The load vectors b, as `[cell][unknown]`.
@@ -202,7 +210,14 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         vertices: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        (self.routines.load)(&self.call(Points::Source, equation, vertices, &[]), out)
+        let call = self.call(Points::Source, equation, vertices, &[]);
+        if equation.axisymmetric || !equation.diffusivity.is_identity() {
+            let n = self.element().dofs();
+            return self.cell_by_cell(&call, [0, n], out, |e, v, _, out| {
+                self.plain().load(e, v, out)
+            });
+        }
+        (self.routines.load)(&call, out)
     }
 
     /// A x for each cell, without forming A.
@@ -214,7 +229,14 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         x: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        (self.routines.gradient)(&self.call(Points::Operator, equation, vertices, x), out)
+        let call = self.call(Points::Operator, equation, vertices, x);
+        if equation.axisymmetric || !equation.diffusivity.is_identity() {
+            let n = self.element().dofs();
+            return self.cell_by_cell(&call, [n, n], out, |e, v, x, out| {
+                self.plain().action(e, v, x, out)
+            });
+        }
+        (self.routines.gradient)(&call, out)
     }
 
     /// A x − b for each cell: half the gradient of the functional. It is formed from the residuals
@@ -227,7 +249,14 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         x: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        (self.routines.gradient)(&self.call(Points::Source, equation, vertices, x), out)
+        let call = self.call(Points::Source, equation, vertices, x);
+        if equation.axisymmetric || !equation.diffusivity.is_identity() {
+            let n = self.element().dofs();
+            return self.cell_by_cell(&call, [n, n], out, |e, v, x, out| {
+                self.plain().gradient(e, v, x, out)
+            });
+        }
+        (self.routines.gradient)(&call, out)
     }
 
     /// The two parts of η_K² for each cell: ‖σ + √ε ∇u‖², then ‖√ε div σ + β·∇u + c u − f‖².
@@ -239,7 +268,16 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         x: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        (self.routines.indicator)(&self.call(Points::Source, equation, vertices, x), out)
+        let call = self.call(Points::Source, equation, vertices, x);
+        if equation.axisymmetric || !equation.diffusivity.is_identity() {
+            let n = self.element().dofs();
+            return self.cell_by_cell(&call, [n, 2], out, |e, v, x, out| {
+                self.plain()
+                    .indicator(e, v, x)
+                    .map(|parts| out.copy_from_slice(&parts))
+            });
+        }
+        (self.routines.indicator)(&call, out)
     }
 
     /// The same integrals by plain quadrature, over any scalar.
@@ -269,12 +307,54 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         u: &[T],
         grad_u: &[T],
     ) -> Result<ErrorNorms<T>, Error> {
-        error_norms(
-            self.tables(),
-            equation,
-            &self.solution(vertices, x)?,
-            u,
-            grad_u,
-        )
+        self.plain().error_norms(equation, vertices, x, [u, grad_u])
+    }
+
+    /// A batch by plain quadrature, with `inputs` of x and `outputs` of `out` for each cell.
+    #[cold]
+    fn cell_by_cell(
+        &self,
+        call: &Call<'_, R>,
+        [inputs, outputs]: [usize; 2],
+        out: &mut [R],
+        integrate: impl Fn(&Equation<'_, R>, &[R], &[R], &mut [R]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let dim = self.element().dim();
+        let cells = call.vertices.len().div_ceil((dim + 1) * dim);
+        require_length(call.vertices.len(), cells * (dim + 1) * dim, "vertices")?;
+        let mut equation = *call.equation;
+        if call.rule == Points::Operator {
+            equation.f = Field::Zero;
+        }
+        equation.validate_shape(
+            Extents {
+                dim,
+                cells,
+                points: call.points,
+            },
+            true,
+        )?;
+        require_length(call.x.len(), cells.saturating_mul(inputs), "x")?;
+        let out = output(out, cells.saturating_mul(outputs))?;
+        let part = |values, cell| Field::PerCell(values).of_cell(cell, cells).values();
+        for cell in 0..cells {
+            self.plain()
+                .check(
+                    call.rule,
+                    &equation.of_cell(cell, cells),
+                    part(call.vertices, cell),
+                    part(call.x, cell),
+                )
+                .map_err(|error| error.in_cell(cell))?;
+        }
+        for (cell, out) in out.chunks_mut(outputs).enumerate() {
+            integrate(
+                &equation.of_cell(cell, cells),
+                part(call.vertices, cell),
+                part(call.x, cell),
+                out,
+            )?;
+        }
+        Ok(())
     }
 }

@@ -1,9 +1,12 @@
-use super::term::{CellPoint, Sample, Term};
-use crate::equation::{Equation, Field};
+use super::term::{Sample, Term};
+use crate::equation::{CellPoint, Equation};
 use crate::error::Error;
-use crate::geometry::Simplex;
+use crate::field::Field;
+use crate::geometry::{Radii, Simplex};
 use crate::kernel::{Points, Tables};
-use crate::scalar::{Real, Scalar, number};
+use crate::norm::{ErrorNorms, error_norms};
+use crate::scalar::{Real, Scalar, number, require_finite};
+use crate::solution::CellSolution;
 
 /// A kernel's cell integrals by plain quadrature, on one cell and over any [`Scalar`].
 ///
@@ -19,6 +22,20 @@ struct CellTerm<'a, R, T> {
     rule: Points,
     equation: Equation<'a, T>,
     simplex: Simplex<T>,
+    radii: Radii<T>,
+}
+
+impl<R: Real, T: Scalar> CellTerm<'_, R, T> {
+    fn point(&self, index: usize) -> CellPoint<T> {
+        let (barycentric, share) = self.tables.point(self.rule, index);
+        CellPoint {
+            dim: self.tables.element().dim(),
+            index,
+            barycentric,
+            weight: self.simplex.measure() * number(share),
+            radius: self.radii.at(&barycentric),
+        }
+    }
 }
 
 impl<R: Real, T: Scalar> Term<T> for CellTerm<'_, R, T> {
@@ -32,24 +49,13 @@ impl<R: Real, T: Scalar> Term<T> for CellTerm<'_, R, T> {
 
     fn sample(&self, index: usize, sample: &mut Sample<T>) {
         let element = self.tables.element();
-        let (barycentric, share) = self.tables.point(self.rule, index);
-        let lagrange = self.tables.lattice().values(&barycentric);
+        let at = self.point(index);
+        let lagrange = self.tables.lattice().values(&at.barycentric);
         let reference = |dof| self.tables.evaluate(dof, &lagrange).map(number);
         let sigma = (0..element.sigma_dofs()).map(|dof| self.simplex.map_sigma(reference(dof)));
         let u =
             (element.sigma_dofs()..element.dofs()).map(|dof| self.simplex.map_u(reference(dof)));
-        let weight = self.simplex.measure() * number(share);
-        sample.set_cell(
-            &self.equation,
-            CellPoint {
-                dim: element.dim(),
-                index,
-                barycentric,
-                weight,
-            },
-            sigma,
-            u,
-        );
+        sample.set_cell(&self.equation, at, sigma, u);
     }
 }
 
@@ -67,12 +73,46 @@ impl<'k, R: Real> Plain<'k, R> {
             *equation
         };
         equation.validate(dim, self.tables.num_points(rule))?;
+        let simplex = Simplex::new(dim, vertices)?;
         Ok(CellTerm {
             tables: self.tables,
             rule,
             equation,
-            simplex: Simplex::new(dim, vertices)?,
+            simplex,
+            radii: simplex.radii(equation.axisymmetric)?,
         })
+    }
+
+    /// Fails if any integral over the cell would.
+    pub(crate) fn check<T: Scalar>(
+        &self,
+        rule: Points,
+        equation: &Equation<'_, T>,
+        vertices: &[T],
+        x: &[T],
+    ) -> Result<(), Error> {
+        require_finite(x, "x")?;
+        self.term(rule, equation, vertices)?
+            .require_representable(x)
+    }
+
+    pub(crate) fn error_norms<T: Scalar>(
+        &self,
+        equation: &Equation<'_, T>,
+        vertices: &[T],
+        x: &[T],
+        exact: [&[T]; 2],
+    ) -> Result<ErrorNorms<T>, Error> {
+        let solution = CellSolution::new(self.tables, vertices, x)?;
+        let equation = equation.with_c(Field::Zero).with_f(Field::Zero);
+        let term = self.term(Points::Source, &equation, vertices)?;
+        error_norms(
+            &equation,
+            (self.tables.element().dim(), term.simplex.diameter()),
+            (0..term.points()).map(|q| term.point(q)),
+            |at| solution.at(&at.barycentric),
+            exact,
+        )
     }
 
     /// The cell matrix A.

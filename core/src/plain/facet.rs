@@ -2,9 +2,10 @@ use super::term::{Sample, Term};
 use crate::basis::SCALAR;
 use crate::boundary::{BoundaryTerm, FacetSetting, Trace};
 use crate::element::MAX_DOFS;
-use crate::equation::Equation;
+use crate::equation::{CellPoint, Equation};
 use crate::error::{Error, ErrorKind, output, require};
-use crate::geometry::Simplex;
+use crate::field::Extents;
+use crate::geometry::{Radii, Simplex};
 use crate::kernel::Tables;
 use crate::scalar::{Real, Scalar, dot, number, representable, require_epsilon, sqrt};
 use crate::small_matrix::Cholesky;
@@ -14,8 +15,8 @@ const MAX_FACET_DOFS: usize = 6;
 
 /// A boundary facet of an affine cell, over any [`Scalar`].
 ///
-/// Matrices and vectors have the size of the whole cell's. Of an [`Equation`], only ε and the
-/// scales are read.
+/// Matrices and vectors have the size of the whole cell's. Of an [`Equation`], only ε, the scales
+/// and the axisymmetry are read, and for G2 also K, whose points are then those of the facet.
 #[derive(Clone, Copy, Debug)]
 pub struct Facet<'k, R, T> {
     tables: Tables<'k, R>,
@@ -108,7 +109,7 @@ impl<'k, R: Real, T: Scalar> Facet<'k, R, T> {
     }
 
     /// The values of the [facet's unknowns of σ](crate::Element::facet_sigma_dofs) that impose
-    /// ε ∂u/∂n = g: σ·n is the L² projection of −g / √ε. For the built-in basis only.
+    /// ε n·K∇u = g: σ·n is the L² projection of −g / √ε. For the built-in basis only.
     pub fn neumann_values(&self, epsilon: T, g: &Trace<'_, T>, out: &mut [T]) -> Result<(), Error> {
         let element = self.tables.element();
         require(
@@ -164,33 +165,27 @@ impl<'k, R: Real, T: Scalar> Facet<'k, R, T> {
 
     fn term<'a>(
         &'a self,
-        equation: &Equation<'_, T>,
-        term: &'a BoundaryTerm<'a, T>,
+        equation: &Equation<'a, T>,
+        term: &BoundaryTerm<'a, T>,
     ) -> Result<FacetTerm<'a, R, T>, Error> {
         let element = self.tables.element();
-        equation.validate_parameters()?;
-        term.validate(self.tables.num_facet_points(), element.u_dofs())?;
-        let Equation {
-            epsilon, scales, ..
-        } = *equation;
-        let setting = FacetSetting {
+        let extents = Extents {
             dim: element.dim(),
-            diameter: self.diameter,
-            epsilon,
-            scales,
+            cells: 1,
+            points: self.tables.num_facet_points(),
         };
         Ok(FacetTerm {
             facet: self,
-            term,
-            setting,
+            setting: FacetSetting::new(equation, term, extents, element.u_dofs(), self.diameter)?,
+            radii: self.simplex.radii(equation.axisymmetric)?,
         })
     }
 }
 
 struct FacetTerm<'a, R, T> {
     facet: &'a Facet<'a, R, T>,
-    term: &'a BoundaryTerm<'a, T>,
-    setting: FacetSetting<T>,
+    setting: FacetSetting<'a, T>,
+    radii: Radii<T>,
 }
 
 impl<R: Real, T: Scalar> Term<T> for FacetTerm<'_, R, T> {
@@ -206,6 +201,18 @@ impl<R: Real, T: Scalar> Term<T> for FacetTerm<'_, R, T> {
         let (traces, weight) = self.facet.traces(q);
         let (normal_flux, u) =
             traces[..self.dofs()].split_at(self.facet.tables.element().sigma_dofs());
-        sample.set_facet(self.term.at(&self.setting, q, u), weight, normal_flux, u);
+        let (barycentric, _) = self.facet.tables.facet_point(self.facet.index, q);
+        let at = CellPoint {
+            dim: self.facet.tables.element().dim(),
+            index: q,
+            barycentric,
+            weight,
+            radius: self.radii.at(&barycentric),
+        };
+        sample.set_facet(
+            self.setting.residual(&at, &self.facet.normal, u),
+            normal_flux,
+            u,
+        );
     }
 }

@@ -2,9 +2,12 @@
 
 mod cell;
 mod facet;
+mod host_rule;
 mod mapped;
+mod mapped_facet;
 mod term;
 
 pub use cell::Plain;
 pub use facet::Facet;
-pub use mapped::{MappedCell, MappedFacet};
+pub use mapped::MappedCell;
+pub use mapped_facet::MappedFacet;

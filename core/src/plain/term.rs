@@ -1,7 +1,7 @@
 //! One sum of squared residuals, and the matrix, vectors and value that follow from it.
 
 use crate::boundary::BoundaryResidual;
-use crate::equation::Equation;
+use crate::equation::{CellPoint, Equation};
 use crate::error::{Error, output};
 use crate::scalar::{Scalar, dot, input, representable, sqrt};
 
@@ -19,8 +19,8 @@ pub(super) struct Sample<T> {
 }
 
 impl<T: Scalar> Sample<T> {
-    /// The residuals σ + √ε ∇u and √ε div σ + β·∇u + c u − f, from `[σ, div σ]` and `[∇u, u]` of
-    /// each basis function.
+    /// The residuals K^(−1/2) σ + √ε K^(1/2) ∇u and √ε div σ + β·∇u + c u − f, from `[σ, div σ]` and
+    /// `[∇u, u]` of each basis function.
     pub fn set_cell(
         &mut self,
         equation: &Equation<'_, T>,
@@ -28,31 +28,31 @@ impl<T: Scalar> Sample<T> {
         sigma: impl Iterator<Item = [T; 4]>,
         u: impl Iterator<Item = [T; 4]>,
     ) {
-        let root = sqrt(equation.epsilon);
-        let beta = equation.beta.at(at.dim, at.index, &at.barycentric);
-        let [c, ..] = equation.c.at(1, at.index, &at.barycentric);
-        let [f, ..] = equation.f.at(1, at.index, &at.barycentric);
+        let (root, medium) = (sqrt(equation.epsilon), equation.medium(&at));
+        let beta: [T; 3] = equation.beta.at(at.dim, at.index, &at.barycentric);
+        let [c] = equation.c.at(1, at.index, &at.barycentric);
+        let [f] = equation.f.at(1, at.index, &at.barycentric);
         self.columns.clear();
-        self.columns
-            .extend(sigma.map(|[x, y, z, div]| [x, y, z, root * div]));
-        self.columns.extend(
-            u.map(|[x, y, z, u]| [root * x, root * y, root * z, dot(&beta, &[x, y, z]) + c * u]),
-        );
+        self.columns.extend(sigma.map(|[x, y, z, div]| {
+            let divergence = medium.divergence(&[x, y, z], div);
+            let [x, y, z] = medium.flux([x, y, z]);
+            [x, y, z, root * divergence]
+        }));
+        self.columns.extend(u.map(|[x, y, z, u]| {
+            let transport = dot(&beta, &[x, y, z]) + c * u;
+            let [x, y, z] = medium.gradient([x, y, z]);
+            [root * x, root * y, root * z, transport]
+        }));
+        let weight = at.weight * medium.revolution(equation.scales.length);
         self.weights = equation
             .scales
             .residual_weights(at.dim)
-            .map(|scale| scale * at.weight);
+            .map(|scale| scale * weight);
         self.data = f;
     }
 
     /// A boundary residual, from σ·n and u of each basis function.
-    pub fn set_facet(
-        &mut self,
-        residual: BoundaryResidual<T>,
-        weight: T,
-        normal_flux: &[T],
-        u: &[T],
-    ) {
+    pub fn set_facet(&mut self, residual: BoundaryResidual<T>, normal_flux: &[T], u: &[T]) {
         let scalar = |value| [T::zero(), T::zero(), T::zero(), value];
         self.columns.clear();
         self.columns.extend(
@@ -62,7 +62,7 @@ impl<T: Scalar> Sample<T> {
         );
         self.columns
             .extend(u.iter().map(|&u| scalar(residual.of_u * u)));
-        self.weights = [T::zero(), residual.weight * weight];
+        self.weights = [T::zero(), residual.weight];
         self.data = residual.data;
     }
 
@@ -78,15 +78,6 @@ impl<T: Scalar> Sample<T> {
             [0, 1, 2, 3].map(|i| sum[i] + column[i] * x)
         })
     }
-}
-
-/// A quadrature point of a cell.
-pub(super) struct CellPoint<T> {
-    pub dim: usize,
-    pub index: usize,
-    pub barycentric: [f64; 4],
-    /// With the measure of the cell.
-    pub weight: T,
 }
 
 /// Σ_q ‖L_q x − d_q‖², weighted, with inputs that have been checked.
@@ -107,17 +98,22 @@ pub(super) trait Term<T: Scalar> {
         }
     }
 
-    /// Zeroes `len` outputs, once it is certain that none will overflow: by Cauchy–Schwarz each is
-    /// at most the trace of the matrix plus the functional at `x`.
-    fn begin<'o>(&self, x: &[T], out: &'o mut [T], len: usize) -> Result<&'o mut [T], Error> {
-        let out = output(out, len)?;
+    /// Makes certain that no result will overflow: by Cauchy–Schwarz each is at most the trace of the
+    /// matrix plus the functional at `x`.
+    fn require_representable(&self, x: &[T]) -> Result<(), Error> {
         let mut bound = T::zero();
         self.for_each(|sample| {
             for column in sample.columns.iter().chain([&sample.residuals(x)]) {
                 bound = bound + dot(&sample.weighted(*column), column);
             }
         });
-        representable(bound + bound)?;
+        representable(bound + bound).map(drop)
+    }
+
+    /// Zeroes `len` outputs, once nothing can fail.
+    fn begin<'o>(&self, x: &[T], out: &'o mut [T], len: usize) -> Result<&'o mut [T], Error> {
+        let out = output(out, len)?;
+        self.require_representable(x)?;
         out.fill(T::zero());
         Ok(out)
     }

@@ -4,8 +4,9 @@ use super::group::{Group, MAX_PACKS};
 use super::map::{Jacobian, Magnitudes, Map, Roots};
 use super::pack::{Pack, Portable};
 use super::shape::{ANY, Shape};
-use crate::equation::{Equation, Extents, Field};
-use crate::error::{Error, ErrorKind, output, require};
+use crate::equation::Equation;
+use crate::error::{Error, ErrorKind, output, require, require_length};
+use crate::field::{Extents, Field};
 use crate::geometry::Simplex;
 use crate::kernel::{Points, Tables};
 use crate::scalar::{Real, abs, number, require_finite};
@@ -134,11 +135,14 @@ fn check_and_run<P: Pack, O: Operation, const D: usize, const K: usize>(
     let shape = Shape::new::<P::Real, D, K>(call);
     let [inputs, outputs] = O::lengths(shape);
     let cells = call.vertices.len() / ((D + 1) * D);
-    require(
-        call.vertices.len() == cells * (D + 1) * D,
-        ErrorKind::WrongLength,
-        "vertices",
-    )?;
+    if call.vertices.len() != cells * (D + 1) * D {
+        let len = call.vertices.len();
+        return Err(Error::wrong_length(
+            len,
+            len.next_multiple_of((D + 1) * D),
+            "vertices",
+        ));
+    }
     let extents = Extents {
         dim: D,
         cells,
@@ -146,11 +150,7 @@ fn check_and_run<P: Pack, O: Operation, const D: usize, const K: usize>(
     };
     call.equation
         .validate_shape(extents, call.rule == Points::Source)?;
-    require(
-        call.x.len() == cells.saturating_mul(inputs),
-        ErrorKind::WrongLength,
-        "x",
-    )?;
+    require_length(call.x.len(), cells.saturating_mul(inputs), "x")?;
     let out = output(out, cells.saturating_mul(outputs))?;
 
     let mut done = 0;

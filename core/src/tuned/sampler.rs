@@ -2,7 +2,7 @@
 
 use super::group::{Group, MAX_PACKS, transpose_in};
 use super::pack::Pack;
-use crate::equation::Field;
+use crate::field::Field;
 use crate::kernel::{ROW, Row};
 
 /// A field with `C` components in `D` dimensions.

@@ -6,6 +6,7 @@ mod check;
 mod derivatives;
 mod layers;
 mod marking;
+mod media;
 mod metric;
 mod paths;
 mod quadrature;

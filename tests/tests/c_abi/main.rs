@@ -1,7 +1,8 @@
 //! libfosls as its C and C++ callers see it. The programs are in `tests/c`.
 //!
-//! `FOSLS_TEST_LIBRARIES` names another directory with the libraries, `FOSLS_TEST_FLAGS` adds
-//! compiler flags, and `FOSLS_TEST_RUNNER` is a command to run the programs under.
+//! `FOSLS_TEST_LIBRARIES` names another directory with the libraries and `FOSLS_TEST_CC` another C
+//! compiler, `FOSLS_TEST_FLAGS` adds compiler flags, and `FOSLS_TEST_RUNNER` is a command to run the
+//! programs under.
 #![cfg(target_os = "linux")]
 
 mod elements;
@@ -23,6 +24,11 @@ fn the_c_example_runs_on_both_libraries() {
 fn the_cpp_wrappers_give_values_worked_out_by_hand() {
     let output = Program::build(&source("tests/c/wrappers.cpp"), Link::Shared, &[]).run("");
     assert_eq!(output.trim(), env!("CARGO_PKG_VERSION"));
+}
+
+#[test]
+fn diffusivity_and_axisymmetry_give_values_worked_out_by_hand() {
+    Program::build(&source("tests/c/media.cpp"), Link::Shared, &[]).run("");
 }
 
 #[test]

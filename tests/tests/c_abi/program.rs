@@ -66,9 +66,10 @@ impl Program {
     pub fn build(file: &Path, link: Link, flags: &[&str]) -> Self {
         let name = format!("{}-{link:?}", file.file_stem().unwrap().display());
         let executable = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+        let cc = env::var("FOSLS_TEST_CC").unwrap_or("cc".into());
         let (compiler, standard) = match file.extension().is_some_and(|extension| extension == "c")
         {
-            true => ("cc", "-std=c99"),
+            true => (cc.as_str(), "-std=c99"),
             false => ("c++", "-std=c++17"),
         };
         let mut command = Command::new(compiler);

@@ -1,0 +1,188 @@
+//! The layouts in which a call is given its coefficients.
+
+use crate::error::{Error, require_length};
+use crate::geometry::Matrix;
+use crate::medium::Medium;
+use crate::scalar::{Scalar, number};
+
+/// The values of a coefficient. β has one component per axis, and c and f have one.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Field<'a, T> {
+    /// Zero everywhere.
+    Zero,
+    /// `[component]`, the same in every cell.
+    Constant(&'a [T]),
+    /// `[cell][component]`, constant in each cell.
+    PerCell(&'a [T]),
+    /// `[cell][vertex][component]`, linear in each cell.
+    AtVertices(&'a [T]),
+    /// `[cell][point][component]`, at the [`Points`](crate::Points) that the call integrates with.
+    AtPoints(&'a [T]),
+}
+
+/// The counts that fix the length of a [`Field`].
+#[derive(Clone, Copy)]
+pub(crate) struct Extents {
+    pub dim: usize,
+    pub cells: usize,
+    pub points: usize,
+}
+
+impl<'a, T: Scalar> Field<'a, T> {
+    #[inline(always)]
+    pub(crate) fn values(&self) -> &'a [T] {
+        match *self {
+            Self::Zero => &[],
+            Self::Constant(v) | Self::PerCell(v) | Self::AtVertices(v) | Self::AtPoints(v) => v,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn varies_within_cells(&self) -> bool {
+        matches!(self, Self::AtVertices(_) | Self::AtPoints(_))
+    }
+
+    #[inline(always)]
+    pub(crate) fn require_length(
+        &self,
+        components: usize,
+        extents: Extents,
+        name: &'static str,
+    ) -> Result<(), Error> {
+        let samples = match self {
+            Self::Zero => 0,
+            Self::Constant(_) => 1,
+            Self::PerCell(_) => extents.cells,
+            Self::AtVertices(_) => extents.cells.saturating_mul(extents.dim + 1),
+            Self::AtPoints(_) => extents.cells.saturating_mul(extents.points),
+        };
+        require_length(
+            self.values().len(),
+            samples.saturating_mul(components),
+            name,
+        )
+    }
+
+    /// The part that belongs to one of `cells` cells.
+    pub(crate) fn of_cell(&self, cell: usize, cells: usize) -> Self {
+        let part =
+            |values: &'a [T]| &values[cell * (values.len() / cells)..][..values.len() / cells];
+        match *self {
+            Self::Zero | Self::Constant(_) => *self,
+            Self::PerCell(values) => Self::PerCell(part(values)),
+            Self::AtVertices(values) => Self::AtVertices(part(values)),
+            Self::AtPoints(values) => Self::AtPoints(part(values)),
+        }
+    }
+
+    /// The value at point `q` of a single cell, padded with zeros.
+    pub(crate) fn at<const N: usize>(
+        &self,
+        components: usize,
+        q: usize,
+        barycentric: &[f64; 4],
+    ) -> [T; N] {
+        let mut value = [T::zero(); N];
+        for (i, value) in value[..components].iter_mut().enumerate() {
+            *value = match *self {
+                Self::Zero => T::zero(),
+                Self::Constant(values) | Self::PerCell(values) => values[i],
+                Self::AtPoints(values) => values[q * components + i],
+                Self::AtVertices(values) => (values.chunks(components).zip(barycentric))
+                    .fold(T::zero(), |sum, (vertex, &share)| {
+                        sum + vertex[i] * number(share)
+                    }),
+            };
+        }
+        value
+    }
+}
+
+/// K in −div(ε K ∇u). It is symmetric positive definite, and may jump between cells.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub enum Diffusivity<'a, T> {
+    /// K = 1.
+    #[default]
+    Identity,
+    /// One component.
+    Scalar(Field<'a, T>),
+    /// dim × dim components, row by row, symmetric up to round-off.
+    Tensor(Field<'a, T>),
+}
+
+impl<'a, T: Scalar> Diffusivity<'a, T> {
+    #[inline(always)]
+    pub(crate) fn is_identity(&self) -> bool {
+        matches!(self, Self::Identity)
+    }
+
+    /// The values, of which the identity has none.
+    #[inline(always)]
+    pub(crate) fn field(&self) -> Field<'a, T> {
+        match *self {
+            Self::Identity => Field::Zero,
+            Self::Scalar(field) | Self::Tensor(field) => field,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn components(&self, dim: usize) -> usize {
+        match self {
+            Self::Tensor(_) => dim * dim,
+            _ => 1,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn require_length(&self, extents: Extents) -> Result<(), Error> {
+        let components = self.components(extents.dim);
+        self.field()
+            .require_length(components, extents, "diffusivity")
+    }
+
+    /// Checks each value that is given. Those between the vertices of a cell are then definite too.
+    pub(crate) fn require_definite(&self, dim: usize) -> Result<(), Error> {
+        if self.is_identity() {
+            return Ok(());
+        }
+        let check = |values: &[T]| Medium::new(dim, &self.matrix(dim, values), None).map(drop);
+        match self.field() {
+            Field::Zero => check(&[T::zero(); 9]),
+            field => field
+                .values()
+                .chunks(self.components(dim))
+                .try_for_each(check),
+        }
+    }
+
+    /// The part that belongs to one of `cells` cells.
+    pub(crate) fn of_cell(&self, cell: usize, cells: usize) -> Self {
+        match self {
+            Self::Identity => Self::Identity,
+            Self::Scalar(field) => Self::Scalar(field.of_cell(cell, cells)),
+            Self::Tensor(field) => Self::Tensor(field.of_cell(cell, cells)),
+        }
+    }
+
+    /// K at point `q` of a single cell.
+    pub(crate) fn at(&self, dim: usize, q: usize, barycentric: &[f64; 4]) -> Matrix<T> {
+        self.matrix(
+            dim,
+            &self.field().at::<9>(self.components(dim), q, barycentric),
+        )
+    }
+
+    fn matrix(&self, dim: usize, values: &[T]) -> Matrix<T> {
+        let mut matrix = [[T::zero(); 3]; 3];
+        for i in 0..dim {
+            match self {
+                Self::Identity => matrix[i][i] = T::one(),
+                Self::Scalar(_) => matrix[i][i] = values[0],
+                Self::Tensor(_) => matrix[i][..dim].copy_from_slice(&values[i * dim..][..dim]),
+            }
+        }
+        matrix
+    }
+}
