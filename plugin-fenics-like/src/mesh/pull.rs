@@ -25,7 +25,7 @@ const ATTEMPTS: [[f64; 2]; 7] = [
 ];
 
 /// Moves `vertex` to `goal`, or else a part of the way. `star` gives the cells around a vertex.
-/// Vertices that are free may be moved in the same direction.
+/// Vertices that are free may be moved in the same direction. Returns those that moved.
 pub(crate) fn pull<I: Iterator<Item = [u32; 4]>>(
     dim: usize,
     points: &mut [Point],
@@ -33,10 +33,10 @@ pub(crate) fn pull<I: Iterator<Item = [u32; 4]>>(
     is_free: impl Fn(u32) -> bool,
     vertex: u32,
     goal: Point,
-) {
+) -> Vec<u32> {
     let way = difference(goal, points[vertex as usize]);
     if norm(way) <= ARRIVED * norm(goal) {
-        return;
+        return Vec::new();
     }
     let convoy = |[share, lead]: [f64; 2]| {
         let step = move |v: u32| if v == vertex { share } else { lead };
@@ -69,11 +69,13 @@ pub(crate) fn pull<I: Iterator<Item = [u32; 4]>>(
         }
         Some((step, moved))
     };
-    if let Some((step, moved)) = ATTEMPTS.into_iter().find_map(convoy) {
-        for vertex in moved {
-            points[vertex as usize] = advance(points[vertex as usize], step(vertex), way);
-        }
+    let Some((step, moved)) = ATTEMPTS.into_iter().find_map(convoy) else {
+        return Vec::new();
+    };
+    for &vertex in &moved {
+        points[vertex as usize] = advance(points[vertex as usize], step(vertex), way);
     }
+    moved
 }
 
 fn shape(dim: usize, corners: &[Point; 4]) -> f64 {
