@@ -94,6 +94,9 @@
 // A mask entry: the cell is marked if it reaches the threshold, but has no say in it.
 #define FOSLS_MASK_FOLLOWER 2
 
+// An outflow layer has vanished this many widths from its facet.
+#define FOSLS_OUTFLOW_REACH 20
+
 // The state of one search for a Dörfler threshold. Unlike a kernel it changes, so it belongs to
 // one thread at a time.
 typedef struct fosls_doerfler_f32 fosls_doerfler_f32;
@@ -399,7 +402,7 @@ typedef struct fosls_facet_info_f32 {
   float diameter;
 } fosls_facet_info_f32;
 
-// The layer that may form on a Dirichlet facet, and cuts parallel to the facet that resolve it.
+// The layer that may form on a wall, and cuts parallel to the facet that resolve it.
 // They lie at the distances first · ratio^j for j < count. Leave out those that do not fit.
 // Stretch no cell beyond 1e7 : 1, and prefer k ≥ 2: for k = 0 no cuts are advised.
 typedef struct fosls_layer {
@@ -414,6 +417,90 @@ typedef struct fosls_layer {
   // The number of cuts. Zero if the layer is not thin beside the length of the wall.
   size_t count;
 } fosls_layer;
+
+// Any cell at points of one of its facets, for fosls_check_mapped_neighbours.
+typedef struct fosls_mapped_side {
+  // sizeof this struct.
+  size_t size;
+  // The physical points of the facet's quadrature rule, as [point][axis].
+  const double *points;
+  // Its length.
+  size_t points_len;
+  // σ·n of the cell's basis with its own outward normal, as [point][function].
+  const double *normal_flux;
+  // Its length.
+  size_t normal_flux_len;
+  // u of the cell's basis, as [point][function].
+  const double *u;
+  // Its length.
+  size_t u_len;
+  // The cell's coefficients.
+  const double *x;
+  // Their number.
+  size_t x_len;
+} fosls_mapped_side;
+
+// The equation at one point of a boundary facet, affine or mapped.
+typedef struct fosls_wall {
+  // sizeof this struct.
+  size_t size;
+  // 2 or 3. Only so many entries of each vector are read.
+  size_t dim;
+  // The diffusion across the facet: ε, or ε n·K n for the unit normal.
+  double diffusion;
+  // The velocity.
+  double beta[3];
+  // An outward normal, of any length.
+  double normal[3];
+  // The reaction.
+  double c;
+} fosls_wall;
+
+// The decision at one point of a Dirichlet facet. Where the flow does not leave, all are zero.
+typedef struct fosls_outflow {
+  // sizeof this struct.
+  size_t size;
+  // The distance over which the layer decays by the factor e.
+  double width;
+  // The error of the layer's form as a share of its height. It is large where the flow grazes.
+  double relative_error;
+  // Whether the cell is too thick to hold the layer.
+  int is_thin;
+  // Whether the layer is thin and its relative error is within the accuracy.
+  int is_free;
+} fosls_outflow;
+
+// The size of g − g_h on a facet. η measures the error for the data g_h, and is blind to this.
+typedef struct fosls_mismatch {
+  // sizeof this struct.
+  size_t size;
+  // ∫ |g − g_h|
+  double integral;
+  // ∫ (g − g_h)²
+  double square;
+  // max |g − g_h|
+  double largest;
+  // What it adds to the mean square of u − u_h over the domain, if g is a value of u.
+  double squared_error;
+} fosls_mismatch;
+
+// How far one remeshing may take a cell.
+//
+// A metric is a symmetric positive definite M in which an ideal edge e has eᵀ M e = 1. It is stored as
+// its upper triangle by rows, as Mmg takes it: 3 entries in 2D and 6 in 3D. Indicators and targets are
+// squared, as in marking. `rate` is that of η_K in h: k + 1 + dim / 2.
+typedef struct fosls_metric_step {
+  // sizeof this struct.
+  size_t size;
+  // The greatest factor on the aspect ratio, at least 1. A null struct has 4.
+  double stretch;
+  // The greatest divisor of the size. A null struct has 4.
+  double refinement;
+  // The greatest factor on the size. A null struct has 2.
+  double coarsening;
+  // Where u_h's highest terms vary by less than this, they shape nothing. A null struct has 0.
+  double noise;
+} fosls_metric_step;
 
 // −div(ε K ∇u) + β·∇u + c u = f with σ = −√ε K ∇u, in the plane, in space or about an axis. Set
 // `base.size` to the sizeof of the whole, and pass `&base` to any call that takes an equation.
@@ -1306,6 +1393,10 @@ fosls_status fosls_speed_scale_f32(float epsilon,
                                    float largest_c,
                                    float *speed);
 
+// The speed scale that keeps η honest where the flow is slow to leave: the larger of L / `time` and
+// ε / L. `time` is the longest that a particle stays in the domain, and INFINITY where streamlines close.
+fosls_status fosls_residence_speed_scale(double epsilon, double length, double time, double *speed);
+
 // Pe_K = speed h_K / 2ε, from the largest |β| on a cell and its diameter.
 fosls_status fosls_peclet_f64(double epsilon, double speed, double diameter, double *number);
 
@@ -1329,6 +1420,222 @@ fosls_status fosls_layer_advise(double epsilon,
                                 double length,
                                 size_t degree,
                                 struct fosls_layer *layer);
+
+// The values to give the global unknowns `first`, `first` + 1, … before a host is checked. Apply the
+// constraints of hanging nodes to them, but no boundary conditions.
+fosls_status fosls_check_trial_values(uint64_t first, double *out, size_t out_len);
+
+// Checks that σ·n and u are continuous between two simplices, and returns a FOSLS_ERROR_HOST_ status
+// if not. Give each cell's vertices, facet number and coefficients as for fosls_facet_indicator,
+// gathered from the trial values. At a hanging node, one facet is a part of the other.
+fosls_status fosls_check_neighbours(const struct fosls_kernel_f64 *kernel,
+                                    const double *vertices,
+                                    size_t vertices_len,
+                                    size_t facet,
+                                    const double *x,
+                                    size_t x_len,
+                                    const double *other_vertices,
+                                    size_t other_vertices_len,
+                                    size_t other_facet,
+                                    const double *other_x,
+                                    size_t other_x_len);
+
+// The same for two cells of any shape, at the same points, which each may list in its own order.
+fosls_status fosls_check_mapped_neighbours(size_t dim,
+                                           const struct fosls_mapped_side *side,
+                                           const struct fosls_mapped_side *other);
+
+// Decides whether to impose nothing on a Dirichlet facet, and carry its layer as a function. Ask at
+// each vertex of the facet, and free it only if all agree. The cell reaches `thickness` from the
+// facet, and has k = `degree`. β and the layer's height change over no less than `length` (the length
+// scale will do), and `accuracy` is the error allowed as a share of that height.
+//
+// The matrix stays positive definite while another facet or a reaction fixes the level of u.
+fosls_status fosls_outflow_decide(const struct fosls_wall *wall,
+                                  double thickness,
+                                  size_t degree,
+                                  double length,
+                                  double accuracy,
+                                  struct fosls_outflow *outflow);
+
+// What the layer adds to u_h, then to ε n·K∇u_h, at `distance` from a free facet. `height` is g − u_h
+// on the facet. Where outflow sides meet, add their layers in turn, each to the sum so far.
+fosls_status fosls_outflow_evaluate(const struct fosls_wall *wall,
+                                    double height,
+                                    double distance,
+                                    double *out,
+                                    size_t out_len);
+
+// The error that a `residual` of the equation within the layer leaves in u. For a source with a layer
+// of its own, that is f on the facet less f beyond the layer. Mesh the layer if the error matters.
+fosls_status fosls_outflow_error(const struct fosls_wall *wall, double residual, double *error);
+
+// Where to sample the data of a constrained facet for a `node` that it shares with a free one, whose
+// `wall` this is: beyond the layer, on the way to the constrained facet's centroid `inside`. At the
+// node itself, the data would pin u_h to the wrong side of the layer. Each point has dim coordinates.
+fosls_status fosls_outflow_outer_point(const struct fosls_wall *wall,
+                                       const double *node,
+                                       size_t node_len,
+                                       const double *inside,
+                                       size_t inside_len,
+                                       double *out,
+                                       size_t out_len);
+
+// As fosls_layer_advise, for a wall with any condition. `shear` is the rate |∂β_t / ∂n| at which the
+// flow speeds up away from the wall, which sets the width where it does not slip.
+fosls_status fosls_wall_advise(const struct fosls_wall *wall,
+                               double shear,
+                               double length,
+                               size_t degree,
+                               struct fosls_layer *layer);
+
+// The height of the layer on a Neumann (α = 0) or Robin wall, from what u_h leaves of the condition:
+// `residual` = g − α u_h − ε n·K∇u_h. η weighs a layer by its area, and can be small while this is not.
+fosls_status fosls_wall_layer_height(const struct fosls_wall *wall,
+                                     double shear,
+                                     double length,
+                                     double alpha,
+                                     double residual,
+                                     double *height);
+
+// Compares boundary `data` with the `discrete` data that were imposed, at the points of a facet rule
+// whose `weights` include the facet's measure. A feature between the points is missed, so take many
+// more than the element has nodes. For flux data, pass layer heights instead.
+fosls_status fosls_boundary_mismatch(size_t dim,
+                                     double epsilon,
+                                     double length_scale,
+                                     double speed_scale,
+                                     const double *weights,
+                                     size_t weights_len,
+                                     const double *data,
+                                     size_t data_len,
+                                     const double *discrete,
+                                     size_t discrete_len,
+                                     struct fosls_mismatch *mismatch);
+
+// The η_K² that each cell of a new mesh with this many `cells` will have, from the present η_K².
+// Across processes, gather each one's result for `cells` = 1, and pass those as the indicators.
+fosls_status fosls_metric_target_for_cells(size_t dim,
+                                           double rate,
+                                           const double *indicators,
+                                           size_t indicators_len,
+                                           double cells,
+                                           double *target);
+
+// The η_K² that each cell of the smallest mesh with η = `error` will have.
+fosls_status fosls_metric_target_for_error(size_t dim,
+                                           double rate,
+                                           const double *indicators,
+                                           size_t indicators_len,
+                                           double error,
+                                           double *target);
+
+// A metric for each cell of a batch: its shape from the solution `x`, and the size at which its η_K²
+// in `indicators` becomes `target`. `limits` may be null. For k = 0 no cell is stretched.
+fosls_status fosls_metric_from_solution(const struct fosls_kernel_f64 *kernel,
+                                        const struct fosls_metric_step *limits,
+                                        const double *vertices,
+                                        size_t vertices_len,
+                                        const double *x,
+                                        size_t x_len,
+                                        const double *indicators,
+                                        size_t indicators_len,
+                                        double target,
+                                        double *out,
+                                        size_t out_len);
+
+// The nodes at which fosls_metric_from_values takes a polynomial of `order` 1 to 5, as barycentric
+// coordinates [node][vertex]. They are (order + dim)! / (order! dim!) in number.
+fosls_status fosls_metric_lattice(size_t dim, size_t order, double *out, size_t out_len);
+
+// As fosls_metric_from_solution, from the `values` of u_h on each cell's lattice of `order` k + 1, as
+// [cell][node]. For a quadrilateral or hexahedron, give the image of a regular simplex with unit edges
+// within the unit reference cell.
+fosls_status fosls_metric_from_values(size_t dim,
+                                      size_t order,
+                                      double rate,
+                                      const struct fosls_metric_step *limits,
+                                      const double *vertices,
+                                      size_t vertices_len,
+                                      const double *values,
+                                      size_t values_len,
+                                      const double *indicators,
+                                      size_t indicators_len,
+                                      double target,
+                                      double *out,
+                                      size_t out_len);
+
+// The metric with the size `across` along `normal`, and `along` in the other directions. With the
+// advice of fosls_wall_advise, it starts a layer that u_h does not show yet.
+fosls_status fosls_metric_layer(size_t dim,
+                                const double *normal,
+                                size_t normal_len,
+                                double across,
+                                double along,
+                                double *out,
+                                size_t out_len);
+
+// The log-Euclidean mean of some metrics, such as those of the cells around a vertex. Means of means,
+// with their total weights, give the same, so processes can share a vertex.
+fosls_status fosls_metric_mean(size_t dim,
+                               const double *metrics,
+                               size_t metrics_len,
+                               const double *weights,
+                               size_t weights_len,
+                               double *out,
+                               size_t out_len);
+
+// Clamps the sizes of each metric, then shrinks its long ones to `aspect` times its shortest.
+fosls_status fosls_metric_bound(size_t dim,
+                                const double *metrics,
+                                size_t metrics_len,
+                                double least,
+                                double greatest,
+                                double aspect,
+                                double *out,
+                                size_t out_len);
+
+// Multiplies every size of each metric by `factor`.
+fosls_status fosls_metric_scale(size_t dim,
+                                const double *metrics,
+                                size_t metrics_len,
+                                double factor,
+                                double *out,
+                                size_t out_len);
+
+// How many ideal simplices fill the regions of these metrics, whose areas or volumes are `measures`.
+fosls_status fosls_metric_complexity(size_t dim,
+                                     const double *metrics,
+                                     size_t metrics_len,
+                                     const double *measures,
+                                     size_t measures_len,
+                                     double *complexity);
+
+// The factor for fosls_metric_scale that turns a total `complexity` into this many `cells`.
+fosls_status fosls_metric_budget_factor(size_t dim, double complexity, double cells, double *factor);
+
+// The coarsest metric that is as fine as both in every direction, for each pair.
+fosls_status fosls_metric_intersect(size_t dim,
+                                    const double *metrics,
+                                    size_t metrics_len,
+                                    const double *others,
+                                    size_t others_len,
+                                    double *out,
+                                    size_t out_len);
+
+// Refines one metric so that sizes grow by at most the factor `growth` > 1 from cell to cell, on the
+// way from a point `offset` away that has the metric `other`. Sweep it over the edges of a mesh, unless
+// the remesher grades by itself.
+fosls_status fosls_metric_grade(size_t dim,
+                                const double *metric,
+                                size_t metric_len,
+                                const double *other,
+                                size_t other_len,
+                                const double *offset,
+                                size_t offset_len,
+                                double growth,
+                                double *out,
+                                size_t out_len);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -6,10 +6,13 @@
 #ifndef FOSLS_HPP
 #define FOSLS_HPP
 
+#include "fosls/check.hpp"
 #include "fosls/data.hpp"
 #include "fosls/element.hpp"
 #include "fosls/kernel.hpp"
 #include "fosls/mapped.hpp"
 #include "fosls/marking.hpp"
+#include "fosls/metric.hpp"
+#include "fosls/outflow.hpp"
 
 #endif

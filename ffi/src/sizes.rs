@@ -4,7 +4,7 @@ use crate::arguments::{call, compute, require_finite};
 use crate::status::*;
 use fosls_core::{Layer, Real, Scales, peclet, streamline_weight};
 
-/// The layer that may form on a Dirichlet facet, and cuts parallel to the facet that resolve it.
+/// The layer that may form on a wall, and cuts parallel to the facet that resolve it.
 /// They lie at the distances first · ratio^j for j < count. Leave out those that do not fit.
 /// Stretch no cell beyond 1e7 : 1, and prefer k ≥ 2: for k = 0 no cuts are advised.
 #[repr(C)]
@@ -20,6 +20,13 @@ pub struct fosls_layer {
     pub ratio: f64,
     /// The number of cuts. Zero if the layer is not thin beside the length of the wall.
     pub count: usize,
+}
+
+impl fosls_layer {
+    pub(crate) fn set(&mut self, advice: Layer) {
+        (self.width, self.first) = (advice.width, advice.first);
+        (self.ratio, self.count) = (advice.ratio, advice.count);
+    }
 }
 
 fn speed_scale<R: Real>(epsilon: R, length: R, largest_beta: R, largest_c: R) -> Outcome<R> {
@@ -79,6 +86,24 @@ pub unsafe extern "C" fn fosls_speed_scale_f32(
 ) -> fosls_status {
     compute(speed, || {
         speed_scale(epsilon, length, largest_beta, largest_c)
+    })
+}
+
+/// The speed scale that keeps η honest where the flow is slow to leave: the larger of L / `time` and
+/// ε / L. `time` is the longest that a particle stays in the domain, and INFINITY where streamlines close.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fosls_residence_speed_scale(
+    epsilon: f64,
+    length: f64,
+    time: f64,
+    speed: *mut f64,
+) -> fosls_status {
+    compute(speed, || {
+        speed_scale(epsilon, length, 0.0, 0.0)?;
+        require(!time.is_nan(), FOSLS_ERROR_NOT_FINITE, "time")?;
+        require(time > 0.0, FOSLS_ERROR_OUT_OF_RANGE, "time")?;
+        let speed = Scales::of_residence_time(length, epsilon, time).speed;
+        require_finite(&[speed], FOSLS_ERROR_OVERFLOW, "result").map(|()| speed)
     })
 }
 
@@ -144,20 +169,7 @@ pub unsafe extern "C" fn fosls_layer_advise(
         let layer = arguments.sized_result(layer, "layer")?;
         let beta = arguments.input((beta, beta_len), "beta")?;
         let normal = arguments.input((normal, normal_len), "normal")?;
-        let Layer {
-            width,
-            first,
-            ratio,
-            count,
-            ..
-        } = Layer::new(epsilon, beta, normal, c, length, degree)?;
-        *layer = fosls_layer {
-            size: layer.size,
-            width,
-            first,
-            ratio,
-            count,
-        };
+        layer.set(Layer::new(epsilon, beta, normal, c, length, degree)?);
         Ok(())
     })
 }
