@@ -1,14 +1,20 @@
 //! The global system of a form.
 
 use crate::collections::Buckets;
-use crate::space::{CHUNK, map_in_order};
-use crate::traits::MatrixSink;
-use crate::{Error, Form};
+use crate::error::Error;
+use crate::form::Form;
+use crate::parallel::{CHUNK, map_in_order};
 use rayon::prelude::*;
 use sprs::CsMat;
 
 /// The cells whose matrices are held at once.
 const SLAB: usize = 16 * CHUNK;
+
+/// A global matrix that cell matrices are added to.
+pub trait MatrixSink {
+    /// Adds the symmetric `[row][column]` block to the rows and columns `dofs`.
+    fn add(&mut self, dofs: &[u32], block: &[f64]);
+}
 
 /// Adds the form's matrix to `sink`, and returns the right-hand side.
 ///
@@ -46,7 +52,7 @@ fn assemble_matrix(form: &Form, sink: &mut dyn MatrixSink) -> Result<(), Error> 
         {
             (0..n).for_each(|j| (block[i * n + j], block[j * n + i]) = (0.0, 0.0));
         }
-        Ok(())
+        Ok::<_, Error>(())
     };
     for slab in (0..space.num_cells()).step_by(SLAB) {
         let cells = SLAB.min(space.num_cells() - slab);

@@ -1,6 +1,7 @@
 //! Boundary conditions.
 
-use crate::traits::Coefficient;
+use crate::coefficient::Coefficient;
+use crate::debug::debug_as;
 use std::sync::Arc;
 
 /// A part of the boundary.
@@ -14,7 +15,8 @@ pub enum Boundary {
 }
 
 impl Boundary {
-    pub(crate) fn covers(&self, facet_groups: &[u32]) -> bool {
+    /// Whether a facet with these groups belongs to it.
+    pub fn covers(&self, facet_groups: &[u32]) -> bool {
         match self {
             Self::All => true,
             Self::Groups(groups) => facet_groups.iter().any(|group| groups.contains(group)),
@@ -22,53 +24,84 @@ impl Boundary {
     }
 }
 
-#[derive(Clone)]
-pub(crate) enum Kind {
+/// What a [`BoundaryCondition`] prescribes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ConditionKind {
+    /// u = g
     Dirichlet,
+    /// ε n·K∇u = g
     Neumann,
-    Robin { alpha: Arc<dyn Coefficient> },
+    /// ε n·K∇u + α u = g
+    Robin,
 }
 
 /// Any of [`DirichletBC`], [`NeumannBC`] and [`RobinBC`].
 #[derive(Clone)]
 pub struct BoundaryCondition {
-    pub(crate) kind: Kind,
-    pub(crate) g: Arc<dyn Coefficient>,
-    pub(crate) on: Boundary,
+    kind: ConditionKind,
+    alpha: Arc<dyn Coefficient>,
+    g: Arc<dyn Coefficient>,
+    on: Boundary,
+}
+
+debug_as!(BoundaryCondition, "BoundaryCondition", |condition| { kind: condition.kind, on: condition.on });
+
+impl BoundaryCondition {
+    fn new(kind: ConditionKind, g: impl Coefficient + 'static, on: Boundary) -> Self {
+        Self {
+            kind,
+            alpha: Arc::new(0.0),
+            g: Arc::new(g),
+            on,
+        }
+    }
+
+    /// Which of the three it is.
+    pub fn kind(&self) -> ConditionKind {
+        self.kind
+    }
+
+    /// The data.
+    pub fn g(&self) -> &dyn Coefficient {
+        &*self.g
+    }
+
+    /// α of a Robin condition, and zero for the others.
+    pub fn alpha(&self) -> &dyn Coefficient {
+        &*self.alpha
+    }
+
+    /// Where it holds.
+    pub fn on(&self) -> &Boundary {
+        &self.on
+    }
 }
 
 /// u = g, with g interpolated at the nodes. Under G2 and G3 it is a penalty on outflow facets.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct DirichletBC(BoundaryCondition);
 
 impl DirichletBC {
     /// The condition on a part of the boundary.
     pub fn new(g: impl Coefficient + 'static, on: Boundary) -> Self {
-        Self(BoundaryCondition {
-            kind: Kind::Dirichlet,
-            g: Arc::new(g),
-            on,
-        })
+        Self(BoundaryCondition::new(ConditionKind::Dirichlet, g, on))
     }
 }
 
-/// ε ∂u/∂n = g, imposed on the flux.
-#[derive(Clone)]
+/// ε n·K∇u = g, imposed on the flux.
+#[derive(Clone, Debug)]
 pub struct NeumannBC(BoundaryCondition);
 
 impl NeumannBC {
     /// The condition on a part of the boundary.
     pub fn new(g: impl Coefficient + 'static, on: Boundary) -> Self {
-        Self(BoundaryCondition {
-            kind: Kind::Neumann,
-            g: Arc::new(g),
-            on,
-        })
+        Self(BoundaryCondition::new(ConditionKind::Neumann, g, on))
     }
 }
 
-/// ε ∂u/∂n + α u = g, as a term of the functional.
-#[derive(Clone)]
+/// ε n·K∇u + α u = g, as a term of the functional.
+#[derive(Clone, Debug)]
 pub struct RobinBC(BoundaryCondition);
 
 impl RobinBC {
@@ -79,11 +112,8 @@ impl RobinBC {
         on: Boundary,
     ) -> Self {
         Self(BoundaryCondition {
-            kind: Kind::Robin {
-                alpha: Arc::new(alpha),
-            },
-            g: Arc::new(g),
-            on,
+            alpha: Arc::new(alpha),
+            ..BoundaryCondition::new(ConditionKind::Robin, g, on)
         })
     }
 }

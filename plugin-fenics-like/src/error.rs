@@ -1,5 +1,5 @@
 use crate::mesh::MeshError;
-use crate::traits::Point;
+use crate::simplex_mesh::Point;
 use std::fmt;
 
 /// One of the functions that define a [`Problem`](crate::Problem).
@@ -16,6 +16,8 @@ pub enum Datum {
     Exact,
     /// The data of the boundary condition with this index.
     Boundary(usize),
+    /// The diffusivity K.
+    Diffusivity,
 }
 
 impl fmt::Display for Datum {
@@ -23,6 +25,7 @@ impl fmt::Display for Datum {
         match self {
             Self::Beta => f.write_str("beta"),
             Self::C => f.write_str("c"),
+            Self::Diffusivity => f.write_str("the diffusivity"),
             Self::F => f.write_str("f"),
             Self::Exact => f.write_str("the exact solution"),
             Self::Boundary(index) => write!(f, "boundary condition {index}"),
@@ -66,8 +69,44 @@ pub enum Error {
         /// A point of that part.
         at: Point,
     },
-    /// The first mesh already exceeds the limit.
-    #[error("the first mesh has {dofs} unknowns, more than the limit of {limit}")]
+    /// K is not symmetric and positive definite.
+    #[error("the diffusivity is not symmetric and positive definite at {at:?}")]
+    NotPositiveDefinite {
+        /// Where.
+        at: Point,
+    },
+    /// The mesh of an axisymmetric problem is not in the half-plane y ≥ 0.
+    #[error("an axisymmetric mesh must be 2D with y ≥ 0, but it has a vertex at {at:?}")]
+    NotAxisymmetric {
+        /// A vertex.
+        at: Point,
+    },
+    /// A probe, or a point at which a function is needed, is well outside its mesh.
+    #[error("the point {at:?} is outside the mesh")]
+    Outside {
+        /// The point.
+        at: Point,
+    },
+    /// A flux was asked for whose part of the boundary ends at a jump in Dirichlet data.
+    #[error("flux {index} does not exist: the Dirichlet data jump at {at:?}, so it is infinite")]
+    UnboundedFlux {
+        /// Its place among the fluxes.
+        index: usize,
+        /// The jump.
+        at: Point,
+    },
+    /// Conjugate gradients ran out of iterations: the preconditioner is too weak for the limit.
+    #[error(
+        "the linear solver has not converged in {iterations} iterations, which cut the residual to {reduction:.1e} of its size"
+    )]
+    NotConverged {
+        /// The iterations done.
+        iterations: usize,
+        /// The preconditioned norm of the last residual, over that of the first.
+        reduction: f64,
+    },
+    /// A mesh exceeds the limit.
+    #[error("the mesh has {dofs} unknowns, more than the limit of {limit}")]
     TooManyDofs {
         /// Its unknowns.
         dofs: usize,

@@ -1,23 +1,35 @@
 //! A discrete solution, and its values at points.
 
+use crate::coefficient::{Coefficient, Site};
+use crate::debug::debug_as;
 use crate::error::{Error, require};
+use crate::locator::Locator;
+use crate::outflow::AnalyticLayers;
+use crate::simplex_mesh::{Point, SimplexMesh};
 use crate::space::FunctionSpace;
-use crate::traits::{Point, SimplexMesh};
+use crate::vector::{difference, extremes, norm};
 use fosls_core::{CellSolution, Simplex, State};
-use rayon::prelude::*;
+use std::sync::Arc;
 
-/// How far outside a cell a point may lie, relative to the cell's size and distance from the origin.
-const SLACK: f64 = 1e-12;
+/// A point is just outside the mesh if its distance is below this share of the nearest cell's
+/// diameter. An arc of 90° bulges by a fifth of its chord.
+const JUST_OUTSIDE: f64 = 0.25;
 
-/// (σ_h, u_h), as coefficients in a [`FunctionSpace`].
+/// (σ_h, u_h), as coefficients in a [`FunctionSpace`], with any [analytic layers](crate::Outflow).
+///
+/// It is also a [`Coefficient`] with the value u, on its own mesh or on another that this covers.
 #[derive(Clone)]
 pub struct Function {
     space: FunctionSpace,
-    values: Vec<f64>,
+    values: Arc<Vec<f64>>,
+    layers: Option<Arc<AnalyticLayers>>,
 }
 
+debug_as!(Function, "Function", |function| { space: function.space });
+
 impl Function {
-    /// From one finite coefficient per unknown.
+    /// From one finite coefficient per unknown. [`Form::function`](crate::Form::function) also adds
+    /// the analytic layers.
     pub fn new(space: &FunctionSpace, values: Vec<f64>) -> Result<Self, Error> {
         require(
             values.len() == space.num_dofs(),
@@ -29,8 +41,13 @@ impl Function {
         )?;
         Ok(Self {
             space: space.clone(),
-            values,
+            values: Arc::new(values),
+            layers: None,
         })
+    }
+
+    pub(crate) fn with_layers(self, layers: Option<Arc<AnalyticLayers>>) -> Self {
+        Self { layers, ..self }
     }
 
     /// The space.
@@ -38,108 +55,177 @@ impl Function {
         &self.space
     }
 
-    /// The coefficients.
+    /// The coefficients. They do not hold the analytic layers.
     pub fn values(&self) -> &[f64] {
         &self.values
     }
 
-    /// The least and greatest nodal values of u_h.
-    pub fn nodal_range(&self) -> [f64; 2] {
-        let first_node = self.space.element().sigma_dofs();
-        let nodes =
-            (0..self.space.num_cells()).flat_map(|cell| &self.space.cell_dofs(cell)[first_node..]);
-        nodes
-            .map(|&dof| self.values[dof as usize])
-            .fold([f64::MAX, f64::MIN], |[low, high], value| {
-                [low.min(value), high.max(value)]
-            })
+    /// The boundary facets that carry an analytic layer, each as its cell and the place of the
+    /// opposite vertex in [`SimplexMesh::cell`].
+    pub fn analytic_facets(&self) -> Vec<(usize, usize)> {
+        let free = self.layers.iter().flat_map(|layers| layers.free_sides());
+        let facet = |cell: usize, facet: usize| (cell, self.space.mesh_order(cell)[facet]);
+        free.map(|free| facet(free.side.cell, free.side.facet))
+            .collect()
     }
 
-    /// The function at a point, or `None` outside the mesh. Each call searches all cells.
+    /// The least and greatest values at the nodes of u_h, on both sides of any analytic layer.
+    pub fn nodal_range(&self) -> [f64; 2] {
+        let (space, element) = (&self.space, self.space.element());
+        let nodes: Vec<_> = element.layout().filter_map(|dof| dof.node).collect();
+        let cells = 0..space.num_cells();
+        let outer = if space.has_builtin_basis() {
+            let dofs = cells.flat_map(|cell| &space.cell_dofs(cell)[element.sigma_dofs()..]);
+            extremes(dofs.map(|&dof| self.values[dof as usize]))
+        } else {
+            let parts = cells.filter_map(|cell| self.restrict(cell).ok());
+            extremes(parts.flat_map(|part| extremes(nodes.iter().map(|node| part.at(node).u))))
+        };
+        let free = self.layers.iter().flat_map(|layers| layers.free_sides());
+        let parts = free.filter_map(|free| self.in_kernel_order(free.side.cell).ok());
+        let walls = parts.flat_map(|part| extremes(nodes.iter().map(|node| part.at(node).u)));
+        extremes(walls.chain(outer))
+    }
+
+    /// The function at a point, or `None` outside the mesh. The first call builds an index.
     pub fn eval(&self, point: Point) -> Option<State<f64>> {
-        let (cell, barycentric) = locate(self.space.mesh(), point)?;
-        Some(self.on_cell(cell).ok()?.at(&barycentric))
+        let (cell, barycentric) = self.space.locator().locate(self.space.mesh(), point)?;
+        Some(self.on_cell(cell).ok()?.at_point(&barycentric, point))
+    }
+
+    /// The same, but a point just outside the mesh, as on a curved wall, takes the nearest value.
+    pub fn eval_nearest(&self, point: Point) -> Option<State<f64>> {
+        let (cell, barycentric, point) = self.nearest(point)?;
+        Some(self.on_cell(cell).ok()?.at_point(&barycentric, point))
+    }
+
+    /// The cell, the mesh's barycentric coordinates and the position of the nearest point.
+    pub(crate) fn nearest(&self, point: Point) -> Option<(usize, [f64; 4], Point)> {
+        let mesh = self.space.mesh();
+        let (cell, barycentric, distance) = self.space.locator().nearest(mesh, point)?;
+        if distance == 0.0 {
+            return Some((cell, barycentric, point));
+        }
+        let simplex = self.space.simplex(cell).ok()?;
+        let nearest = simplex.point(&self.space.mesh_order(cell).map(|i| barycentric[i]));
+        let is_near = norm(&difference(nearest, point)) <= JUST_OUTSIDE * simplex.diameter();
+        is_near.then_some((cell, barycentric, nearest))
     }
 
     /// The function on one cell.
     pub fn on_cell(&self, cell: usize) -> Result<CellFunction, Error> {
         require(cell < self.space.num_cells(), "the mesh has no such cell")?;
         Ok(CellFunction {
-            solution: self.restrict(cell)?,
             order: self.space.mesh_order(cell),
+            ..self.in_kernel_order(cell)?
         })
     }
 
     /// The same with the vertices in the kernels' order.
+    pub(crate) fn in_kernel_order(&self, cell: usize) -> Result<CellFunction, Error> {
+        let vertices = self.space.vertices(cell).iter();
+        let corners = vertices.map(|&vertex| self.space.mesh().vertex(vertex as usize));
+        let layers = self
+            .layers
+            .as_ref()
+            .filter(|layers| layers.may_reach(corners));
+        Ok(CellFunction {
+            solution: self.restrict(cell)?,
+            order: [0, 1, 2, 3],
+            layers: layers.map(|layers| (layers.clone(), self.values.clone())),
+        })
+    }
+
+    /// The polynomial on one cell, with the vertices in the kernels' order.
     pub(crate) fn restrict(&self, cell: usize) -> Result<CellSolution<f64>, Error> {
-        let (mut x, dofs) = ([0.0; 64], self.space.cell_dofs(cell));
-        x.iter_mut()
-            .zip(dofs)
-            .for_each(|(x, &dof)| *x = self.values[dof as usize]);
-        Ok(self
-            .space
-            .kernel()
-            .solution(self.space.coordinates(cell..cell + 1), &x[..dofs.len()])?)
+        self.space.restrict(cell, &self.values)
+    }
+}
+
+impl Coefficient for Function {
+    fn components(&self) -> usize {
+        1
+    }
+
+    /// NaN outside the mesh.
+    fn eval(&self, points: &[Point], _: Point, values: &mut [f64]) {
+        for (&point, value) in points.iter().zip(values) {
+            *value = self.eval_nearest(point).map_or(f64::NAN, |state| state.u);
+        }
+    }
+
+    fn eval_at(
+        &self,
+        site: &Site<'_>,
+        points: &[Point],
+        values: &mut [f64],
+    ) -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
+        if !std::ptr::addr_eq(site.mesh, self.space.mesh()) {
+            for (&at, value) in points.iter().zip(values) {
+                *value = self.eval_nearest(at).ok_or(Error::Outside { at })?.u;
+            }
+            return Ok(());
+        }
+        let per_cell = (points.len() / site.cells.len().max(1)).max(1);
+        let groups = points.chunks(per_cell).zip(values.chunks_mut(per_cell));
+        for (cell, (points, values)) in site.cells.clone().zip(groups) {
+            let part = self.in_kernel_order(cell)?;
+            for (&point, value) in points.iter().zip(values) {
+                *value = part.at_point(&part.simplex().barycentric(&point), point).u;
+            }
+        }
+        Ok(())
     }
 }
 
 /// A [`Function`] on one cell.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct CellFunction {
     solution: CellSolution<f64>,
     order: [usize; 4],
+    /// With the function's coefficients, if a layer may reach the cell.
+    layers: Option<(Arc<AnalyticLayers>, Arc<Vec<f64>>)>,
 }
+
+debug_as!(CellFunction, "CellFunction", |function| { solution: function.solution });
 
 impl CellFunction {
     /// The function at barycentric coordinates that follow the mesh's own order of the vertices.
+    /// The diffusive flux −ε K ∇u is √ε σ.
+    #[inline]
     pub fn at(&self, barycentric: &[f64; 4]) -> State<f64> {
-        self.solution
-            .at(&self.order.map(|vertex| barycentric[vertex]))
+        match self.layers {
+            None => self.outer_at(barycentric),
+            Some(_) => {
+                let point = self.simplex().point(&self.order.map(|i| barycentric[i]));
+                self.at_point(barycentric, point)
+            }
+        }
+    }
+
+    /// The same without the analytic layers: the polynomial that holds outside them.
+    #[inline]
+    pub fn outer_at(&self, barycentric: &[f64; 4]) -> State<f64> {
+        (self.solution).at(&self.order.map(|vertex| barycentric[vertex]))
+    }
+
+    /// With the position too, which tells the distance from a wall more exactly.
+    pub(crate) fn at_point(&self, barycentric: &[f64; 4], point: Point) -> State<f64> {
+        let mut state = self.outer_at(barycentric);
+        if let Some((layers, values)) = &self.layers {
+            // Data that fail at one point of a wall, such as a corner, leave it without a layer.
+            let _ = layers.add(values, point, &mut state);
+        }
+        state
+    }
+
+    pub(crate) fn simplex(&self) -> &Simplex<f64> {
+        self.solution.simplex()
     }
 }
 
 /// A cell that holds the point, and the point's barycentric coordinates there. Points on the
-/// boundary are found, up to round-off.
+/// boundary are found, up to round-off. For more than one point, keep a [`Locator`].
 pub fn locate(mesh: &dyn SimplexMesh, point: Point) -> Option<(usize, [f64; 4])> {
-    let dim = mesh.dim().min(3);
-    let candidate = |cell: usize| {
-        let vertices = mesh.cell(cell);
-        let (mut corners, mut slack) = ([[0.0; 3]; 4], 0.0_f64);
-        (0..=dim).for_each(|i| corners[i] = mesh.vertex(vertices[i]));
-        corners
-            .as_flattened()
-            .iter()
-            .for_each(|x| slack = slack.max(SLACK * x.abs()));
-        let beside = |axis: usize, side: f64| {
-            corners[..=dim]
-                .iter()
-                .all(|corner| side * (corner[axis] - point[axis]) > slack)
-        };
-        if (0..dim).any(|axis| beside(axis, 1.0) || beside(axis, -1.0)) {
-            return None;
-        }
-        let coordinates: Vec<_> = corners[..=dim]
-            .iter()
-            .flat_map(|corner| &corner[..dim])
-            .copied()
-            .collect();
-        let simplex = Simplex::new(dim, &coordinates).ok()?;
-        let barycentric = simplex.barycentric(&point);
-        let mut depth = f64::MAX;
-        for facet in 0..=dim {
-            let height = dim as f64 * simplex.measure() / simplex.facet_measure(facet).ok()?;
-            depth = depth.min(barycentric[facet] * height);
-        }
-        (depth >= -slack).then_some((depth, cell, barycentric))
-    };
-    if !point.iter().all(|x| x.is_finite()) {
-        return None;
-    }
-    let candidates = (0..mesh.num_cells())
-        .into_par_iter()
-        .with_min_len(4096)
-        .filter_map(candidate);
-    let (_, cell, barycentric) =
-        candidates.max_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
-    Some((cell, barycentric))
+    Locator::new(mesh).locate(mesh, point)
 }

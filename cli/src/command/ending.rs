@@ -1,19 +1,14 @@
 //! How a run ended, and what that means for its result.
 
 use fosls_plugin::traits::SimplexMesh;
-use fosls_plugin::{Ending, Error, Level, Mesh, Outcome};
+use fosls_plugin::{Ending, Error, ErrorEstimate, Level, Mesh, Outcome, Quantity};
 
-use super::checks::could_hide_a_layer;
 use super::domain::Domain;
 use super::log::Log;
+use crate::names::quoted;
 use crate::output::numbers::{grouped, position, short};
 use crate::problem_file::{Adapt, Problem};
 
-const UNRESOLVED: &str = "An unresolved layer spoils u_h everywhere, not only near the layer";
-/// A single solve is in doubt if η exceeds this share of the range of u_h.
-const LARGE_ESTIMATOR: f64 = 0.25;
-/// η below this share of the largest |u_h| is no cause for a warning.
-const NEGLIGIBLE_ESTIMATOR: f64 = 1e-6;
 const LISTED_REGIONS: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,17 +59,17 @@ impl Status {
         }
     }
 
-    /// Why the run stopped short of its tolerance, if it did.
+    /// Why the run stopped short of its goal, if it did.
     fn cause(self, adapt: &Adapt) -> Option<String> {
         Some(match self {
             Self::Solved | Self::Converged => return None,
             Self::MaxDofs => format!(
-                "the next mesh exceeds max_dofs = {}",
+                "a better mesh would exceed max_dofs = {}",
                 grouped(*adapt.max_dofs)
             ),
             Self::MaxLevels => format!("max_levels = {} was reached", *adapt.max_levels),
             Self::Floor => "the error sits in cells that are too small to refine".into(),
-            Self::RoundOff => "round-off, not the mesh, now limits η".into(),
+            Self::RoundOff => "round-off, not the mesh, now limits the accuracy".into(),
             Self::Memory => "the next level does not fit into memory".into(),
             Self::Interrupted => "the run was interrupted".into(),
         })
@@ -91,9 +86,12 @@ pub fn explain(
 ) {
     let last = outcome.levels.last().expect("a run has a level");
     let eta = short(last.estimator, 3);
-    let [low, high] = outcome.solution.nodal_range();
-    let negligible = last.estimator <= NEGLIGIBLE_ESTIMATOR * low.abs().max(high.abs());
-    describe_frozen_cells(outcome, last, domain.mesh.dim(), log);
+    let dim = domain.mesh.dim();
+    let watches_eta = (problem.adapt.as_ref())
+        .is_none_or(|adapt| adapt.accuracy.is_none() || adapt.tolerance.is_some());
+    if watches_eta {
+        describe_frozen_cells(outcome, last, dim, log);
+    }
     if let Some(careful) = outcome.underintegrated {
         log.warn(&format!(
             "the data are under-integrated: η is {eta} with the solver's quadrature, but {} with one \
@@ -102,32 +100,76 @@ pub fn explain(
         ));
     }
 
-    if let Some(adapt) = &problem.adapt {
-        let Some(cause) = status.cause(adapt) else {
-            return;
-        };
-        let goal = match &adapt.tolerance {
-            Some(tolerance) => format!("the tolerance is {}", short(tolerance.value, 6)),
-            None => "no tolerance is set".into(),
-        };
-        let mut text = format!("not converged: {cause}. η is {eta}, and {goal}");
-        if !negligible || outcome.underintegrated.is_some() {
-            text += &format!(". {UNRESOLVED}, so do not rely on this result");
+    let doubts = match &outcome.estimate {
+        Some(estimate) => doubts(estimate, domain),
+        None => Some(
+            "the error could not be estimated, as round-off or lack of memory defeated the second solve"
+                .into(),
+        ),
+    };
+    match &problem.adapt {
+        Some(adapt) => {
+            let Some(cause) = status.cause(adapt) else {
+                return;
+            };
+            let eta = watches_eta.then(|| match &adapt.tolerance {
+                Some(goal) => format!(". η is {eta}, and the tolerance is {}", short(**goal, 6)),
+                None => format!(". η is {eta}, and neither accuracy nor tolerance is set"),
+            });
+            let doubts = doubts.map(|doubts| format!(". Do not rely on this result: {doubts}"));
+            let rest: String = eta.into_iter().chain(doubts).collect();
+            log.warn(&format!("not converged: {cause}{rest}"));
         }
-        log.warn(&text);
-    } else if !negligible {
-        if matches!(outcome.ending, Ending::RoundOff) {
-            log.warn("round-off, not the mesh, limits η");
-        } else if last.estimator > LARGE_ESTIMATOR * (high - low)
-            && could_hide_a_layer(problem, domain, &outcome.mesh)
-        {
-            log.warn(&format!(
-                "η is {eta} while u_h spans {}, so this mesh may miss a layer. {UNRESOLVED}. Add \
-                 [adapt] with a tolerance",
-                short(high - low, 3)
-            ));
+        None => {
+            if let Some(doubts) = doubts {
+                log.warn(&format!("{doubts}. Add [adapt] with an accuracy"));
+            }
         }
     }
+}
+
+/// The error that is too large, if one is, and its cause where that is known.
+fn doubts(estimate: &ErrorEstimate, domain: &Domain) -> Option<String> {
+    let (quantity, ratio) = estimate.worst;
+    if ratio <= 1.0 {
+        return None;
+    }
+    let place = |point: &[f64; 3]| position(&point[..domain.mesh.dim()]);
+    let beside_range = |error: f64| {
+        let (error, scale) = (short(error, 2), short(estimate.scale, 3));
+        format!("is {error}, while u spans {scale}")
+    };
+    let excess = format!("is {} times what is allowed", short(ratio, 2));
+    let mut text = match quantity {
+        Quantity::Probe(index) => format!(
+            "the estimated error at the probe {} {}",
+            place(&domain.probes[index]),
+            beside_range(estimate.probes[index])
+        ),
+        Quantity::Flux(index) => format!(
+            "the estimated error of the fluxes through {} {excess}",
+            quoted(&domain.fluxes[index].0)
+        ),
+        Quantity::WallValues => format!("the estimated error of u on a wall {excess}"),
+        _ => format!(
+            "the estimated root mean square error {}",
+            beside_range(estimate.rms)
+        ),
+    };
+    if let Some(at) = &estimate.unresolved_layer {
+        text += &format!(
+            ". The mesh misses a boundary layer at {}, and an unresolved layer spoils u_h \
+             everywhere, not only near it",
+            place(at)
+        );
+    }
+    if let Some(at) = &estimate.unseen_data {
+        text += &format!(
+            ". The data have a feature near {} that the mesh is too coarse for",
+            place(at)
+        );
+    }
+    Some(text)
 }
 
 fn describe_frozen_cells(outcome: &Outcome<Mesh>, last: &Level, dim: usize, log: &mut Log) {

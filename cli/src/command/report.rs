@@ -46,8 +46,8 @@ pub fn record(level: &Level) -> LevelRecord {
         seconds: level.seconds,
         errors: level.errors.map(|errors| TrueErrors {
             error_l2: errors.l2,
-            error_energy: errors.energy,
-            effectivity: Some(level.estimator / errors.energy).filter(|ratio| ratio.is_finite()),
+            error_energy: errors.triple,
+            effectivity: Some(level.estimator / errors.triple).filter(|ratio| ratio.is_finite()),
         }),
     }
 }

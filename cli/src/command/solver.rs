@@ -1,7 +1,7 @@
 //! The method that a problem file asks for, or leaves to the program.
 
 use fosls_plugin::traits::Refinement;
-use fosls_plugin::{self as plugin, AdaptiveSolver, Bisection, LayeredBisection, Mesh};
+use fosls_plugin::{self as plugin, AdaptiveSolver, Bisection, LayeredBisection, Mesh, Remeshing};
 
 use super::domain::Domain;
 use crate::problem_file::{self as file, Problem};
@@ -18,6 +18,11 @@ pub fn with_method(problem: &Problem, equation: plugin::Problem) -> plugin::Prob
         .with_scaling(match *method.scaling {
             file::Scaling::Auto => plugin::Scaling::Auto,
             file::Scaling::None => plugin::Scaling::None,
+        })
+        .with_outflow(match *method.outflow {
+            file::Outflow::Resolved => plugin::Outflow::Resolved,
+            file::Outflow::Analytic => plugin::Outflow::Analytic,
+            file::Outflow::Auto => plugin::Outflow::Auto,
         });
     if let Some(degree) = &method.source_degree {
         equation = equation.with_source_degree(degree.value);
@@ -25,25 +30,41 @@ pub fn with_method(problem: &Problem, equation: plugin::Problem) -> plugin::Prob
     equation
 }
 
-pub fn solver(problem: &Problem, _domain: &Domain) -> AdaptiveSolver {
-    let solver = AdaptiveSolver::new(*problem.method.degree);
+pub fn solver(problem: &Problem, domain: &Domain) -> AdaptiveSolver {
+    let accuracy = problem
+        .adapt
+        .as_ref()
+        .and_then(|adapt| adapt.accuracy.as_ref());
+    let degree = &problem.method.degree;
+    let parts = domain.fluxes.iter().map(|(_, part)| part.clone());
+    let mut solver = match (accuracy, degree.given()) {
+        (Some(accuracy), None) => AdaptiveSolver::for_accuracy(**accuracy),
+        (Some(accuracy), Some(_)) => AdaptiveSolver::new(**degree).with_accuracy(**accuracy),
+        (None, _) => AdaptiveSolver::new(**degree),
+    }
+    .with_probes(domain.probes.clone())
+    .with_fluxes(parts.collect());
     let Some(adapt) = &problem.adapt else {
         return solver.with_max_levels(1).with_max_dofs(usize::MAX);
     };
-    solver
-        .with_marking(match *adapt.marking {
+    if adapt.marking.given().is_some() || adapt.theta.given().is_some() {
+        solver = solver.with_marking(match *adapt.marking {
             file::Marking::Maximum => plugin::Marking::Maximum(*adapt.theta),
             file::Marking::Doerfler => plugin::Marking::Doerfler(*adapt.theta),
             file::Marking::Uniform => plugin::Marking::Uniform,
-        })
+        });
+    }
+    solver
         .with_tolerance(adapt.tolerance.as_ref().map_or(0.0, |goal| goal.value))
         .with_max_dofs(*adapt.max_dofs)
         .with_max_levels(*adapt.max_levels)
 }
 
 pub fn refinement(problem: &Problem) -> Box<dyn Refinement<Mesh>> {
-    match problem.adapt.as_ref().map(|adapt| *adapt.refinement) {
-        Some(file::Refinement::Auto) => Box::new(LayeredBisection::new()),
-        Some(file::Refinement::Bisection) | None => Box::new(Bisection),
+    let adapt = problem.adapt.as_ref();
+    match adapt.filter(|adapt| *adapt.refinement == file::Refinement::Auto) {
+        Some(adapt) if adapt.accuracy.is_some() => Box::new(Remeshing::new()),
+        Some(_) => Box::new(LayeredBisection::new()),
+        None => Box::new(Bisection),
     }
 }

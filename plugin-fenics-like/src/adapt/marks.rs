@@ -1,9 +1,20 @@
 //! Which cells may be refined, which are, and which no longer can be.
 
 use super::FrozenRegion;
+use crate::assessment::Advice;
 use crate::collections::DisjointSets;
-use crate::{Error, FunctionSpace};
+use crate::error::Error;
+use crate::form::Form;
+use crate::space::FunctionSpace;
 use fosls_core::marking::{FOLLOWER, FREE, FROZEN, Floor, mark_doerfler, mark_maximum};
+
+/// The paper's marking.
+const BY_ETA: Marking = Marking::Maximum(0.6);
+/// The estimated error is spread more evenly than η. Less would take many levels, and more would
+/// refine cells that need not be.
+const BY_ERROR: Marking = Marking::Doerfler(0.6);
+/// The free cells are good enough at this share of the tolerance, which leaves half its square.
+const GOOD_ENOUGH: f64 = 0.7;
 
 /// How cells are chosen for refinement.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,12 +74,12 @@ impl Mask {
 
     pub fn mark(
         &self,
-        marking: Marking,
+        marking: Option<Marking>,
         indicators: &[f64],
         tolerance: f64,
     ) -> Result<Vec<bool>, Error> {
         // Once the free cells are good enough, refining them along with the followers is waste.
-        let lead = self.estimator(indicators, |state| state == FREE) <= 0.7 * tolerance;
+        let lead = self.estimator(indicators, |state| state == FREE) <= GOOD_ENOUGH * tolerance;
         let mask: Vec<_> = self
             .0
             .iter()
@@ -81,7 +92,7 @@ impl Mask {
             })
             .collect();
         let mut marked: Vec<_> = mask.iter().map(|&state| state != FROZEN).collect();
-        match marking {
+        match marking.unwrap_or(BY_ETA) {
             Marking::Maximum(theta) => mark_maximum(indicators, Some(&mask), theta, &mut marked)?,
             Marking::Doerfler(fraction) => {
                 mark_doerfler(indicators, Some(&mask), fraction, &mut marked)?
@@ -89,6 +100,28 @@ impl Mask {
             Marking::Uniform => 0,
         };
         Ok(marked)
+    }
+
+    /// Marks by the shares of the estimated error, and wherever a single feature needs it.
+    pub fn mark_advised(
+        &self,
+        marking: Option<Marking>,
+        form: &Form,
+        advice: &Advice,
+    ) -> Result<Vec<bool>, Error> {
+        let mut marked = self.mark(marking.or(Some(BY_ERROR)), &advice.shares, f64::INFINITY)?;
+        let limited = (0..marked.len()).filter(|&cell| advice.limits[cell] < 1.0);
+        let hidden = advice.seeds.iter().filter(|seed| seed.is_hidden);
+        for cell in limited.chain(hidden.map(|seed| form.sides[seed.side].cell)) {
+            marked[cell] = self.0[cell] != FROZEN;
+        }
+        Ok(marked)
+    }
+
+    /// The indicators, with zeros for the frozen cells.
+    pub fn without_frozen(&self, indicators: &[f64]) -> Vec<f64> {
+        let counted = |(&state, indicator): (&u8, &f64)| indicator * f64::from(state != FROZEN);
+        self.0.iter().zip(indicators).map(counted).collect()
     }
 
     /// The frozen cells, grouped by shared vertices.

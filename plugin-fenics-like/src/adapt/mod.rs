@@ -1,97 +1,31 @@
 //! SOLVE → ESTIMATE → MARK → REFINE.
 
+mod level;
 mod marks;
 mod outcome;
+mod settings;
+mod sizing;
 
 pub use marks::Marking;
 pub use outcome::{Ending, FrozenRegion, Level, Outcome};
+pub use settings::AdaptiveSolver;
 
-use crate::error::{Error, require};
-use crate::estimate::{careful_indicators, errornorm, squared_noise};
-use crate::solver::{Minimum, minimize};
-use crate::traits::{LinearSolver, Refinement, SimplexMesh, Step};
-use crate::{Form, FunctionSpace, Mesh, MeshError, Multifrontal, Problem, Scaling};
-use fosls_core::marking::{DoerflerSearch, Floor};
-use marks::Mask;
+use crate::assessment::{Advice, Assessment};
+use crate::error::Error;
+use crate::estimate::careful_indicators;
+use crate::mesh::MeshError;
+use crate::problem::Problem;
+use crate::refinement::{Refinement, Step};
+use crate::simplex_mesh::SimplexMesh;
+use crate::vector::axpy;
+use level::{Run, Solved, estimator, was_missed};
+use sizing::Record;
 use std::{ops::ControlFlow, sync::Arc, time::Instant};
 
 /// Round-off ends a run once it makes up this share of η².
 const ROUND_OFF_SHARE: f64 = 0.1;
 
-/// The paper's refinement: each marked cell is bisected once.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Bisection;
-
-impl Refinement<Mesh> for Bisection {
-    fn refine(&mut self, mesh: &Mesh, step: &Step<'_>) -> Result<Mesh, Error> {
-        Ok(mesh.refine(step.marked)?)
-    }
-}
-
-/// The settings of an adaptive run. With one level it is a single solve with a full report.
-#[derive(Clone)]
-pub struct AdaptiveSolver {
-    degree: usize,
-    marking: Marking,
-    tolerance: f64,
-    max_dofs: usize,
-    max_levels: usize,
-    solver: Arc<dyn LinearSolver>,
-}
-
-/// A level that has been solved and estimated.
-struct Solved<M> {
-    mesh: Arc<M>,
-    form: Form,
-    minimum: Minimum,
-    mask: Mask,
-    level: Level,
-    /// Whether the indicators have been through the careful quadrature.
-    checked: bool,
-}
-
 impl AdaptiveSolver {
-    /// RT_k × P_(k+1) with k = `degree`, and maximum marking with θ = 0.6. Without a tolerance it
-    /// runs to a million unknowns or 200 levels.
-    pub fn new(degree: usize) -> Self {
-        Self {
-            degree,
-            marking: Marking::Maximum(0.6),
-            tolerance: 0.0,
-            max_dofs: 1_000_000,
-            max_levels: 200,
-            solver: Arc::new(Multifrontal),
-        }
-    }
-
-    /// Sets the marking.
-    pub fn with_marking(self, marking: Marking) -> Self {
-        Self { marking, ..self }
-    }
-
-    /// Stops at η ≤ `tolerance`.
-    pub fn with_tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
-    }
-
-    /// Solves no system with more unknowns.
-    pub fn with_max_dofs(self, max_dofs: usize) -> Self {
-        Self { max_dofs, ..self }
-    }
-
-    /// Solves on at most this many meshes.
-    pub fn with_max_levels(self, max_levels: usize) -> Self {
-        Self { max_levels, ..self }
-    }
-
-    /// Sets the linear solver.
-    pub fn with_solver(self, solver: impl LinearSolver + 'static) -> Self {
-        Self {
-            solver: Arc::new(solver),
-            ..self
-        }
-    }
-
     /// Runs from `mesh`. It fails only if the first level does: after that, the [`Outcome`] holds
     /// the last good level and says how the run ended.
     pub fn solve<M: SimplexMesh + 'static>(
@@ -116,175 +50,193 @@ impl AdaptiveSolver {
         refinement: &mut dyn Refinement<M>,
         observer: &mut dyn FnMut(&Level) -> ControlFlow<()>,
     ) -> Result<Outcome<M>, Error> {
-        self.check_settings()?;
-        let (started, mesh) = (Instant::now(), Arc::new(mesh));
-        let space = FunctionSpace::new(mesh.clone(), self.degree)?.within(self.max_dofs)?;
-        let floor = Floor::new(problem.epsilon, problem.natural_scales(&space)?)?;
-        let problem = problem
-            .clone()
-            .with_scaling(Scaling::Fixed(problem.scales(&space)?));
-
-        let mut current = self.solve_level(&problem, mesh, &space, floor, started)?;
-        let mut levels = Vec::new();
+        self.check()?;
+        let (started, degree, mut mesh) = (Instant::now(), self.degree(mesh.dim()), Arc::new(mesh));
+        let space = refinement
+            .space(mesh.clone(), degree)?
+            .within(self.max_dofs)?;
+        let mut run = Run::new(self, problem, &space)?;
+        let mut current = run.solve(&space, started)?;
+        let (mut levels, mut history) = (Vec::new(), Vec::new());
         let ending = loop {
             levels.push(current.level);
-            let interrupted = observer(&current.level).is_break();
-            if let Some(ending) = self
-                .ending(&current, levels.len())
-                .or(interrupted.then_some(Ending::Interrupted))
-            {
+            history.push(self.record(&current));
+            let interrupted = observer(&current.level)
+                .is_break()
+                .then_some(Ending::Interrupted);
+            if let Some(ending) = self.ending(&current, levels.len()).or(interrupted) {
                 break ending;
             }
-            match self.next_level(&problem, &current, refinement, floor) {
-                Ok(Some(next)) => current = next,
+            let started = Instant::now();
+            let next = self
+                .refine(&run, &mut current, &history, &*mesh, refinement)
+                .and_then(|next| {
+                    let Some(next) = next.map(Arc::new) else {
+                        return Ok(None);
+                    };
+                    let space = refinement
+                        .space(next.clone(), degree)?
+                        .within(self.max_dofs)?;
+                    Ok(Some((next, run.solve(&space, started)?)))
+                });
+            match next {
+                Ok(Some(next)) => (mesh, current) = next,
                 Ok(None) | Err(Error::Mesh(MeshError::CellTooSmall { .. })) => break Ending::Floor,
                 Err(Error::TooManyDofs { .. }) => break Ending::MaxDofs,
                 Err(Error::Factorization | Error::LayerTooThin) => break Ending::RoundOff,
                 Err(error) => break Ending::Failed(error),
             }
         };
-
-        let Solved {
-            mesh,
-            form,
-            minimum,
-            mask,
-            checked,
-            ..
-        } = current;
-        let careful = if checked {
-            None
-        } else {
-            careful_indicators(&form, &minimum.solution).ok().flatten()
-        };
-        let underintegrated = careful
-            .filter(|careful| was_missed(careful, &minimum))
-            .map(|careful| estimator(&careful));
-        let Minimum {
-            solution,
-            indicators,
-            ..
-        } = minimum;
-        let frozen = mask.frozen_regions(form.function_space(), &indicators);
-        Ok(Outcome {
-            ending,
-            mesh,
-            solution,
-            indicators,
-            levels,
-            frozen,
-            underintegrated,
-        })
+        Ok(self.conclude(run, current, ending, mesh, levels))
     }
 
-    fn check_settings(&self) -> Result<(), Error> {
-        require(self.tolerance >= 0.0, "the tolerance must not be negative")?;
-        require(self.max_levels > 0, "at least one level must be allowed")?;
-        if let Marking::Maximum(fraction) | Marking::Doerfler(fraction) = self.marking {
-            DoerflerSearch::new(fraction)?;
+    /// η over the tolerance, while that is not met.
+    fn excess_of_eta(&self, current: &Solved) -> f64 {
+        match (current.meets_tolerance, self.goal.tolerance) {
+            (true, _) => 0.0,
+            (false, 0.0) => f64::MAX.sqrt(),
+            (false, tolerance) => current.level.refinable_estimator / tolerance,
         }
-        Ok(())
     }
 
-    /// SOLVE and ESTIMATE.
-    fn solve_level<M>(
-        &self,
-        problem: &Problem,
-        mesh: Arc<M>,
-        space: &FunctionSpace,
-        floor: Floor<f64>,
-        started: Instant,
-    ) -> Result<Solved<M>, Error> {
-        let form = Form::new(problem, space)?;
-        let mut minimum = minimize(&form, &*self.solver)?;
-        let mask = Mask::new(space, floor)?;
-        // A small η may only mean that the rule for f has missed a layer.
-        let checked = mask.meets(self.tolerance, &minimum.indicators);
-        if checked
-            && let Some(careful) = careful_indicators(&form, &minimum.solution)?
-            && (!mask.meets(self.tolerance, &careful) || was_missed(&careful, &minimum))
-        {
-            minimum.indicators = careful;
+    fn record(&self, current: &Solved) -> Record {
+        let ratio = current.assessment.as_ref().map_or(0.0, Assessment::ratio);
+        Record {
+            cells: current.level.cells,
+            dofs: current.level.dofs,
+            ratio: ratio.max(self.excess_of_eta(current)),
         }
-        let level = Level {
-            cells: space.num_cells(),
-            dofs: space.num_dofs(),
-            estimator: estimator(&minimum.indicators),
-            refinable_estimator: mask.refinable(&minimum.indicators),
-            errors: problem
-                .exact
-                .as_ref()
-                .map(|_| errornorm(&form, &minimum.solution))
-                .transpose()?,
-            seconds: started.elapsed().as_secs_f64(),
-        };
-        Ok(Solved {
-            mesh,
-            form,
-            minimum,
-            mask,
-            level,
-            checked,
-        })
     }
 
-    fn ending<M>(&self, current: &Solved<M>, levels: usize) -> Option<Ending> {
+    fn ending(&self, current: &Solved, levels: usize) -> Option<Ending> {
         let eta = current.level.refinable_estimator;
-        if current
-            .mask
-            .meets(self.tolerance, &current.minimum.indicators)
-        {
+        let lacks_estimate = current.meets_tolerance && current.assessment.is_none();
+        if current.has_converged() {
             Some(Ending::Converged)
-        } else if current.minimum.excess > ROUND_OFF_SHARE * eta * eta {
+        } else if lacks_estimate
+            || !current.meets_tolerance && current.minimum.excess > ROUND_OFF_SHARE * eta * eta
+        {
             Some(Ending::RoundOff)
         } else {
             (levels >= self.max_levels).then_some(Ending::MaxLevels)
         }
     }
 
-    /// MARK and REFINE, then the next solve. `None` if nothing can be refined.
-    fn next_level<M: SimplexMesh + 'static>(
+    /// Where the estimated error comes from, and η too while that is above the tolerance.
+    fn advise(&self, current: &Solved, assessment: &Assessment) -> Result<Advice, Error> {
+        let mut advice = assessment.advise(&current.form, &current.minimum.indicators)?;
+        let refinable = current.mask.without_frozen(&current.minimum.indicators);
+        let total: f64 = refinable.iter().sum();
+        if total.is_normal() {
+            axpy(
+                &mut advice.shares,
+                self.excess_of_eta(current) / total,
+                &refinable,
+            );
+        }
+        Ok(advice)
+    }
+
+    /// MARK and REFINE. `None` if nothing can be refined.
+    fn refine<M: SimplexMesh>(
         &self,
-        problem: &Problem,
-        current: &Solved<M>,
+        run: &Run<'_>,
+        current: &mut Solved,
+        history: &[Record],
+        mesh: &M,
         refinement: &mut dyn Refinement<M>,
-        floor: Floor<f64>,
-    ) -> Result<Option<Solved<M>>, Error> {
-        let (
-            started,
-            Minimum {
-                solution,
-                indicators,
-                ..
-            },
-        ) = (Instant::now(), &current.minimum);
-        let marked = current
-            .mask
-            .mark(self.marking, indicators, self.tolerance)?;
+    ) -> Result<Option<M>, Error> {
+        // Its factor is as large as the next level's, so it goes before that is made.
+        let assessment = current.assessment.take();
+        let guide = assessment.filter(|_| current.meets_tolerance || self.goal.accuracy.is_some());
+        let advice = guide
+            .map(|guide| self.advise(current, &guide))
+            .transpose()?;
+        let (current, indicators) = (&*current, &current.minimum.indicators);
+        let marked = match &advice {
+            Some(advice) => current
+                .mask
+                .mark_advised(self.marking, &current.form, advice)?,
+            None => current
+                .mask
+                .mark(self.marking, indicators, self.goal.tolerance)?,
+        };
         if !marked.contains(&true) {
             return Ok(None);
         }
+        let metrics = || {
+            let element = current.form.function_space().element();
+            let order = (element.degree() + 1) as f64 / element.dim() as f64;
+            let cells = sizing::next_cells(history, order, self.max_dofs)?;
+            let metrics = |advice| sizing::metrics(&current.form, advice, cells, run.floor.size());
+            match &advice {
+                Some(advice) => metrics(advice),
+                None => metrics(&self.advise(current, &run.routine_assessment(current)?)?),
+            }
+        };
         let step = Step {
             marked: &marked,
             indicators,
-            solution,
-            problem,
+            solution: &current.minimum.solution,
+            problem: &run.problem,
+            scales: run.sizes.scales,
             solver: &*self.solver,
             max_dofs: self.max_dofs,
+            metrics: &metrics,
         };
-        let mesh = Arc::new(refinement.refine(&current.mesh, &step)?);
-        let space = FunctionSpace::new(mesh.clone(), self.degree)?.within(self.max_dofs)?;
-        self.solve_level(problem, mesh, &space, floor, started)
-            .map(Some)
+        refinement.refine(mesh, &step).map(Some)
     }
-}
 
-fn estimator(indicators: &[f64]) -> f64 {
-    indicators.iter().sum::<f64>().sqrt()
-}
-
-/// Whether the careful quadrature finds markedly more than the ordinary one did.
-fn was_missed(careful: &[f64], minimum: &Minimum) -> bool {
-    estimator(careful)
-        > 1.1 * estimator(&minimum.indicators) + squared_noise(&minimum.solution).sqrt()
+    fn conclude<M>(
+        &self,
+        mut run: Run<'_>,
+        mut last: Solved,
+        ending: Ending,
+        mesh: Arc<M>,
+        mut levels: Vec<Level>,
+    ) -> Outcome<M> {
+        // A level that cannot be estimated, for want of memory say, is still reported.
+        if last.assessment.is_none() && run.assess(&mut last).is_ok() {
+            levels.pop();
+            levels.push(last.level);
+        }
+        let Solved {
+            form,
+            minimum,
+            assessment,
+            ..
+        } = last;
+        let unchecked = !last.checked && self.goal.accuracy.is_none();
+        let careful = unchecked.then(|| careful_indicators(&form, &minimum.solution).ok());
+        let missed = careful
+            .flatten()
+            .flatten()
+            .filter(|careful| was_missed(careful, &minimum));
+        let value = |&probe: &_| {
+            minimum
+                .solution
+                .eval_nearest(probe)
+                .map_or(f64::NAN, |state| state.u)
+        };
+        Outcome {
+            frozen: last
+                .mask
+                .frozen_regions(form.function_space(), &minimum.indicators),
+            underintegrated: missed.map(|careful| estimator(&careful)),
+            probes: match &assessment {
+                Some(assessment) => assessment.probe_values(),
+                None => self.goal.probes.iter().map(value).collect(),
+            },
+            fluxes: assessment
+                .as_ref()
+                .map_or(Vec::new(), |errors| errors.fluxes.clone()),
+            balance: assessment.as_ref().map(|errors| errors.balance),
+            estimate: assessment.map(|errors| errors.estimate),
+            solution: minimum.solution,
+            indicators: minimum.indicators,
+            ending,
+            mesh,
+            levels,
+        }
+    }
 }

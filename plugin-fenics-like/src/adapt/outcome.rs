@@ -1,7 +1,10 @@
 //! What an adaptive run reports.
 
-use crate::traits::Point;
-use crate::{Error, Errors, Function};
+use crate::assessment::{ErrorEstimate, Flux};
+use crate::error::Error;
+use crate::estimate::TrueErrors;
+use crate::function::Function;
+use crate::simplex_mesh::Point;
 use std::sync::Arc;
 
 /// One solve.
@@ -17,25 +20,28 @@ pub struct Level {
     /// η without the frozen cells, which is what must reach the tolerance if those cannot.
     pub refinable_estimator: f64,
     /// The true errors, if the problem has an exact solution.
-    pub errors: Option<Errors>,
+    pub errors: Option<TrueErrors>,
+    /// The estimated root mean square of u − u_h. While η is above the tolerance of a run without an
+    /// accuracy, most large levels have none.
+    pub estimated_error: Option<f64>,
     /// The time from the end of the previous level.
     pub seconds: f64,
 }
 
-/// Why a run ended. With anything but `Converged`, a layer may be unresolved, and that spoils the
-/// least-squares solution everywhere.
+/// Why a run ended. With anything but `Converged`, see the [estimate](Outcome::estimate) before using
+/// the solution.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Ending {
-    /// The estimator reached the tolerance, also under a quadrature that follows layers of the data.
+    /// The estimated errors met the goal, and η any tolerance.
     Converged,
-    /// The next mesh has more unknowns than allowed.
+    /// The goal needs more unknowns than allowed.
     MaxDofs,
     /// The allowed number of levels was solved.
     MaxLevels,
     /// The error sits in cells that are too small to refine.
     Floor,
-    /// Round-off, not the mesh, limits the estimator.
+    /// Round-off, not the mesh, limits the estimator, or defeats the estimate of the error.
     RoundOff,
     /// The observer asked to stop.
     Interrupted,
@@ -57,6 +63,7 @@ pub struct FrozenRegion {
 }
 
 /// The last good level of a run, and how the run got there.
+#[derive(Debug)]
 #[non_exhaustive]
 pub struct Outcome<M> {
     /// Why the run ended.
@@ -67,6 +74,15 @@ pub struct Outcome<M> {
     pub solution: Function,
     /// Its η_K².
     pub indicators: Vec<f64>,
+    /// Its true error, as estimated. `None` if round-off or lack of memory prevented that.
+    pub estimate: Option<ErrorEstimate>,
+    /// Its value at each of the [probes](crate::AdaptiveSolver::with_probes).
+    pub probes: Vec<f64>,
+    /// Each of the [fluxes](crate::AdaptiveSolver::with_fluxes), or none without an estimate.
+    pub fluxes: Vec<Flux>,
+    /// What the equation leaves over the whole domain: sources, less reaction and net outflow, over
+    /// the largest of sources, reaction, inflow and outflow. `None` without an estimate.
+    pub balance: Option<f64>,
     /// All levels. There is at least one.
     pub levels: Vec<Level>,
     /// The frozen cells of the last mesh, by descending share.

@@ -4,7 +4,7 @@
 //! the cube. Products of Lobatto rules reach those faces, so they notice a layer however thin it is,
 //! and halving boxes along one axis at a time resolves it in logarithmically many steps.
 
-use crate::Error;
+use crate::error::Error;
 use crate::space::FunctionSpace;
 use fosls_core::Rule;
 

@@ -1,10 +1,13 @@
 //! The integrands of the estimator and of the true errors.
 
 use super::cubature::{Integrand, Pair};
-use crate::problem::largest_norm;
-use crate::traits::{Coefficient, Point};
-use crate::{Datum, Error, Form, Function};
-use fosls_core::{CellSolution, streamline_weight};
+use crate::coefficient::Coefficient;
+use crate::data::{Data, Values};
+use crate::error::{Datum, Error};
+use crate::form::Form;
+use crate::function::{CellFunction, Function};
+use crate::vector::largest_norm;
+use fosls_core::{Medium, streamline_weight};
 
 /// η_K² without its facet terms, or with `exact` the squares of ‖u − u_h‖ and of the triple norm.
 pub(super) struct Density<'a> {
@@ -15,66 +18,19 @@ pub(super) struct Density<'a> {
 
 pub(super) struct Cell {
     index: usize,
-    solution: CellSolution<f64>,
+    solution: CellFunction,
     /// δ_K
     delta: f64,
-}
-
-/// A datum's values at some points, each padded with zeros.
-struct Values {
-    values: Vec<f64>,
-    components: usize,
-    stride: usize,
-}
-
-impl Values {
-    fn new(
-        coefficient: &dyn Coefficient,
-        datum: Datum,
-        points: &[Point],
-        strict: usize,
-    ) -> Result<Self, Error> {
-        let components = coefficient.components();
-        let (count, stride) = if coefficient.is_constant() {
-            (1, 0)
-        } else {
-            (points.len(), components)
-        };
-        let mut values = vec![0.0; count * components];
-        coefficient.eval(&points[..count], [0.0; 3], &mut values);
-        match values[..strict.min(count) * components]
-            .iter()
-            .position(|value| !value.is_finite())
-        {
-            Some(index) => Err(Error::NotFinite {
-                datum,
-                at: points[index / components],
-            }),
-            None => Ok(Self {
-                values,
-                components,
-                stride,
-            }),
-        }
-    }
-
-    #[inline(always)]
-    fn at(&self, point: usize) -> [f64; 4] {
-        match self.values[point * self.stride..][..self.components] {
-            [a] => [a, 0.0, 0.0, 0.0],
-            [a, b] => [a, b, 0.0, 0.0],
-            [a, b, c] => [a, b, c, 0.0],
-            [a, b, c, d, ..] => [a, b, c, d],
-            [] => [0.0; 4],
-        }
-    }
 }
 
 impl Integrand for Density<'_> {
     type Cell = Cell;
 
     fn prepare(&self, index: usize) -> Result<Cell, Error> {
-        let (solution, space) = (self.solution.restrict(index)?, self.form.function_space());
+        let (solution, space) = (
+            self.solution.in_kernel_order(index)?,
+            self.form.function_space(),
+        );
         let speed = largest_norm(self.form.velocity(index), space.element().dim());
         let delta = streamline_weight(
             self.form.problem.epsilon,
@@ -95,47 +51,56 @@ impl Integrand for Density<'_> {
         strict: usize,
         out: &mut Vec<Pair>,
     ) -> Result<(), Error> {
-        let (problem, scales, space) = (
-            &self.form.problem,
-            self.form.scales,
-            self.form.function_space(),
+        let Form {
+            problem, scales, ..
+        } = self.form;
+        let (space, cells) = (self.form.function_space(), cell.index..cell.index + 1);
+        let (dim, measure) = (space.dim(), cell.solution.simplex().measure());
+        let (points, site) = (
+            space.physical_points(cells.clone(), barycentric),
+            space.site(cells),
         );
-        let (dim, measure) = (space.element().dim(), cell.solution.simplex().measure());
-        let points = space.physical_points(cell.index..cell.index + 1, barycentric);
-        let beta = Values::new(&*problem.beta, Datum::Beta, &points, strict)?;
-        out.clear();
-        if let Some(exact) = self.exact {
-            let exact = Values::new(exact, Datum::Exact, &points, strict)?;
-            for (q, point) in barycentric.iter().enumerate() {
-                let ([u, x, y, z], [beta @ .., _]) = (exact.at(q), beta.at(q));
-                let norms = scales.error_density(
-                    dim,
-                    problem.epsilon,
-                    cell.delta,
-                    &beta,
-                    &cell.solution.at(point),
-                    &[x, y, z, u],
-                );
-                out.push([measure * norms.l2, measure * norms.triple]);
-            }
+        let f = if self.exact.is_some() {
+            &0.0
         } else {
-            let c = Values::new(&*problem.c, Datum::C, &points, strict)?;
-            let f = Values::new(&*problem.f, Datum::F, &points, strict)?;
-            for (q, point) in barycentric.iter().enumerate() {
-                let ([beta @ .., _], data) = (beta.at(q), [c.at(q)[0], f.at(q)[0]]);
-                out.push([
-                    measure
-                        * scales.indicator_density(
-                            dim,
-                            problem.epsilon,
-                            &beta,
-                            data,
-                            &cell.solution.at(point),
-                        ),
-                    0.0,
-                ]);
-            }
-        }
+            problem.f()
+        };
+        let data = Data::with_source(problem, f, &site, &points, strict)?;
+        let exact = self
+            .exact
+            .map(|u| Values::new(u, Datum::Exact, &site, &points, strict));
+        let (exact, plain) = (exact.transpose()?, Medium::identity(dim));
+        let density = |q: usize| {
+            let medium = match data.diffusivity {
+                Some(_) => Medium::new(dim, &data.tensor(q), None).ok()?,
+                None => plain,
+            };
+            let medium = medium.with_radius(problem.axisymmetric.then_some(points[q][1]));
+            let (epsilon, beta) = (problem.epsilon, data.beta(q));
+            Some(match &exact {
+                Some(exact) => {
+                    let ([x, y, z], u) = (exact.vector(q, 1), exact.at(q)[0]);
+                    let state = cell.solution.at_point(&barycentric[q], points[q]);
+                    let exact = [x, y, z, u];
+                    let norms = scales
+                        .error_density_in(&medium, epsilon, cell.delta, &beta, &state, &exact);
+                    [measure * norms.l2, measure * norms.triple]
+                }
+                None => {
+                    let (state, rest) = (
+                        cell.solution.outer_at(&barycentric[q]),
+                        [data.c(q), data.f(q)],
+                    );
+                    [
+                        measure
+                            * scales.indicator_density_in(&medium, epsilon, &beta, rest, &state),
+                        0.0,
+                    ]
+                }
+            })
+        };
+        out.clear();
+        out.extend((0..points.len()).map(|q| density(q).unwrap_or([f64::NAN; 2])));
         Ok(())
     }
 }

@@ -3,9 +3,10 @@
 mod cubature;
 mod densities;
 
+use crate::coefficient::sample;
 use crate::error::{Datum, Error, require};
-use crate::traits::sample;
-use crate::{Form, Function};
+use crate::form::{Form, Residual};
+use crate::function::Function;
 use cubature::integrate;
 use densities::Density;
 use fosls_core::{BoundaryTerm, Trace};
@@ -16,22 +17,29 @@ const NOISE: f64 = 1e-10;
 /// The norms of the true error.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Errors {
+pub struct TrueErrors {
     /// ‖u − u_h‖.
     pub l2: f64,
     /// The paper's triple norm of (σ − σ_h, u − u_h), scaled like the functional.
+    pub triple: f64,
+    /// The same.
+    #[deprecated(since = "0.2.0", note = "use `triple`, as fosls-core does")]
     pub energy: f64,
 }
+
+/// The norms of the true error.
+#[deprecated(since = "0.2.0", note = "use `TrueErrors`")]
+pub type Errors = TrueErrors;
 
 /// η_K² of each cell, with its facet terms. Their sum is the functional.
 pub fn indicators(form: &Form, solution: &Function) -> Result<Vec<f64>, Error> {
     check_space(form, solution)?;
-    squared_indicators(form, solution.values())
+    form.indicators(solution.values())
 }
 
 /// The errors against the problem's [exact solution](crate::Problem::with_exact). The quadrature
 /// follows layers that the mesh does not resolve, and is accurate to about 1 %.
-pub fn errornorm(form: &Form, solution: &Function) -> Result<Errors, Error> {
+pub fn errornorm(form: &Form, solution: &Function) -> Result<TrueErrors, Error> {
     check_space(form, solution)?;
     let exact = form
         .problem
@@ -39,9 +47,7 @@ pub fn errornorm(form: &Form, solution: &Function) -> Result<Errors, Error> {
         .as_deref()
         .ok_or(Error::Invalid("the problem has no exact solution"))?;
     let (space, noise) = (form.function_space(), squared_noise(solution));
-    let measure = (0..space.num_cells())
-        .map(|cell| Ok(space.simplex(cell)?.measure()))
-        .sum::<Result<f64, Error>>()?;
+    let measure = space.length()?.powi(space.dim() as i32);
     let cells = integrate(
         space,
         &Density {
@@ -51,38 +57,28 @@ pub fn errornorm(form: &Form, solution: &Function) -> Result<Errors, Error> {
         },
         [noise * measure, noise],
     )?;
-    let penalties = space.map_chunks(|cells| {
-        let mut sum = 0.0;
-        for term in form.terms(cells).iter().filter(|term| term.alpha.is_none()) {
-            let facet = form.facet(term)?;
-            let values = sample(
-                exact,
-                Datum::Exact,
-                &facet.points().collect::<Vec<_>>(),
-                [0.0; 3],
-            )?;
-            let u: Vec<_> = values.into_iter().step_by(exact.components()).collect();
-            let penalty = BoundaryTerm::Penalty {
-                functional: form.problem.functional,
-                g: Trace::AtPoints(&u),
-            };
-            sum += facet.indicator(
-                &form.parameters(),
-                &penalty,
-                &space.gather(term.cell..term.cell + 1, solution.values()),
-            )?;
-        }
-        Ok(sum)
-    })?;
-    let [l2, energy] = [0, 1].map(|i| cells.iter().map(|cell| cell[i]).sum::<f64>());
-    Ok(Errors {
+    let mut penalties = 0.0;
+    for term in form.terms(0..space.num_cells()) {
+        let Residual::Penalty { functional, .. } = term.residual else {
+            continue;
+        };
+        let (bound, cell) = (form.bind(term)?, term.cell..term.cell + 1);
+        let points: Vec<_> = bound.facet.points().collect();
+        let values = sample(exact, Datum::Exact, &space.site(cell.clone()), &points)?;
+        let u: Vec<_> = values.into_iter().step_by(exact.components()).collect();
+        let g = Trace::AtPoints(&u);
+        let x = space.gather(cell, solution.values());
+        let penalty = BoundaryTerm::Penalty { functional, g };
+        penalties += bound.facet.indicator(&bound.equation, &penalty, &x)?;
+    }
+    let [l2, triple] = [0, 1].map(|i| cells.iter().map(|cell| cell[i]).sum::<f64>());
+    let triple = (triple + penalties).sqrt();
+    #[allow(deprecated, reason = "the old name holds the same value")]
+    Ok(TrueErrors {
         l2: l2.sqrt(),
-        energy: (energy + penalties.iter().sum::<f64>()).sqrt(),
+        triple,
+        energy: triple,
     })
-}
-
-pub(crate) fn squared_indicators(form: &Form, x: &[f64]) -> Result<Vec<f64>, Error> {
-    with_facet_terms(form, x, |cells| form.cell_indicators(cells, x))
 }
 
 /// The indicators with a quadrature that follows layers and jumps of the data. `None` if the data
@@ -92,8 +88,9 @@ pub(crate) fn careful_indicators(
     solution: &Function,
 ) -> Result<Option<Vec<f64>>, Error> {
     let problem = &form.problem;
-    if [&problem.beta, &problem.c, &problem.f]
-        .iter()
+    if [problem.beta(), problem.c(), problem.f()]
+        .into_iter()
+        .chain(problem.diffusivity())
         .all(|datum| datum.is_constant())
     {
         return Ok(None);
@@ -108,32 +105,8 @@ pub(crate) fn careful_indicators(
         &density,
         [squared_noise(solution), 0.0],
     )?;
-    with_facet_terms(form, solution.values(), |cells| {
-        Ok(integrals[cells].iter().map(|pair| pair[0]).collect())
-    })
-    .map(Some)
-}
-
-fn with_facet_terms(
-    form: &Form,
-    x: &[f64],
-    of_cells: impl Fn(std::ops::Range<usize>) -> Result<Vec<f64>, Error> + Sync,
-) -> Result<Vec<f64>, Error> {
-    let space = form.function_space();
-    let chunks = space.map_chunks(|cells| {
-        let mut indicators = of_cells(cells.clone())?;
-        for term in form.terms(cells.clone()) {
-            let (boundary_term, x) = (
-                term.term(form.problem.functional, true),
-                space.gather(term.cell..term.cell + 1, x),
-            );
-            indicators[term.cell - cells.start] +=
-                form.facet(term)?
-                    .indicator(&form.parameters(), &boundary_term, &x)?;
-        }
-        Ok(indicators)
-    })?;
-    Ok(chunks.concat())
+    let own = integrals.iter().map(|pair| pair[0]).collect();
+    form.with_facet_terms(own, solution.values()).map(Some)
 }
 
 /// The square of the size of round-off in u_h.

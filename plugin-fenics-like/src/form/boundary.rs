@@ -1,37 +1,19 @@
 //! Turns boundary conditions into constrained unknowns and facet terms.
 
-use crate::conditions::Kind;
-use crate::space::{FunctionSpace, Kernel, map_in_order};
-use crate::traits::{Point, sample};
-use crate::{Datum, Error, Problem};
-use fosls_core::{BoundaryTerm, Functional, Trace, is_outflow};
+use super::facet_term::{FacetTerm, Residual};
+use crate::conditions::ConditionKind;
+use crate::data::Data;
+use crate::error::Error;
+use crate::outflow::AnalyticLayers;
+use crate::parallel::map_in_order;
+use crate::problem::Problem;
+use crate::sides::Side;
+use crate::space::{FunctionSpace, Kernel, points_of};
+use crate::vector::dot;
+use fosls_core::{Functional, Rule, Scales, Trace, is_outflow};
 
-/// A term of the functional on one facet.
-pub(crate) struct FacetTerm {
-    pub cell: usize,
-    pub facet: usize,
-    /// α at the facet's points for a Robin term, and `None` for a penalty.
-    pub alpha: Option<Vec<f64>>,
-    /// g at the facet's points for a Robin term, and the cell's coefficients of g_h for a penalty.
-    g: Vec<f64>,
-}
-
-impl FacetTerm {
-    /// The term with its data, or with g = 0.
-    pub fn term(&self, functional: Functional, with_data: bool) -> BoundaryTerm<'_, f64> {
-        let data = |g| if with_data { g } else { Trace::Constant(0.0) };
-        match &self.alpha {
-            Some(alpha) => BoundaryTerm::Robin {
-                alpha: Trace::AtPoints(alpha),
-                g: data(Trace::AtPoints(&self.g)),
-            },
-            None => BoundaryTerm::Penalty {
-                functional,
-                g: data(Trace::Coefficients(&self.g)),
-            },
-        }
-    }
-}
+/// An inflow slower than this share of the speed scale is the round-off of a wall.
+const SLOWEST_INFLOW: f64 = 1e-9;
 
 pub(super) struct Conditions {
     /// Whether each unknown is prescribed.
@@ -45,143 +27,172 @@ pub(super) struct Conditions {
 }
 
 /// What its condition means for one facet.
+#[derive(Default)]
 struct Resolved {
-    condition: usize,
     /// Local unknowns and their values.
     values: Vec<(usize, f64)>,
-    term: Option<FacetTerm>,
+    /// Whether a penalty imposes those values.
+    is_weak: bool,
+    is_anchor: bool,
+    residuals: Vec<Residual>,
 }
 
-impl Conditions {
-    pub fn new(problem: &Problem, space: &FunctionSpace, kernel: &Kernel) -> Result<Self, Error> {
-        let (element, boundary) = (space.element(), space.boundary());
-        let nodes: Vec<_> = element
-            .layout()
-            .enumerate()
-            .filter_map(|(local, dof)| Some((local, dof.node?)))
-            .collect();
-        let mut facets = map_in_order(boundary.len(), |index| {
-            resolve(problem, space, kernel, &nodes, boundary[index])
-        })?;
+/// All that the conditions depend on.
+pub(super) struct Setting<'a> {
+    pub problem: &'a Problem,
+    pub space: &'a FunctionSpace,
+    pub scales: Scales<f64>,
+    /// In the space's basis, and in the built-in one.
+    pub kernels: [&'a Kernel; 2],
+    pub layers: Option<&'a AnalyticLayers>,
+}
+
+impl Setting<'_> {
+    pub fn conditions(&self, sides: &[Side]) -> Result<Conditions, Error> {
+        let space = self.space;
+        let facets = map_in_order(sides.len(), |index| self.resolve(&sides[index]))?;
 
         // g_h has one value per node, that of the last condition to reach it.
-        let (mut constrained, mut values) =
-            (vec![false; space.num_dofs()], vec![0.0; space.num_dofs()]);
-        let mut order: Vec<_> = (0..facets.len()).collect();
-        order.sort_by_key(|&index| facets[index].condition);
-        for index in order {
-            for &(local, value) in &facets[index].values {
-                let dof = space.cell_dofs(boundary[index].0)[local] as usize;
-                values[dof] = value;
-                constrained[dof] |= facets[index].term.is_none();
+        let mut constrained = vec![false; space.num_dofs()];
+        let mut values = vec![0.0; space.num_dofs()];
+        let mut order: Vec<_> = sides.iter().zip(&facets).collect();
+        order.sort_by_key(|(side, _)| side.condition.map(|(index, _)| index));
+        for (side, facet) in order {
+            let signs = space.signs(side.cell..side.cell + 1);
+            for &(local, value) in &facet.values {
+                let dof = space.cell_dofs(side.cell)[local] as usize;
+                values[dof] = signs.map_or(value, |signs| signs[local] * value);
+                constrained[dof] |= !facet.is_weak;
             }
         }
-        let mut anchors = Vec::new();
-        for (facet, &(cell, _)) in facets.iter_mut().zip(boundary) {
-            let transfers = facet
-                .term
-                .iter()
-                .flat_map(|term| term.alpha.iter().flatten())
-                .any(|&alpha| alpha != 0.0);
-            if transfers || matches!(problem.conditions[facet.condition].kind, Kind::Dirichlet) {
-                anchors.push(cell);
-            }
-            if let Some(penalty @ FacetTerm { alpha: None, .. }) = &mut facet.term {
-                penalty.g = vec![0.0; element.u_dofs()];
-                for &(local, _) in &facet.values {
-                    penalty.g[local - element.sigma_dofs()] =
-                        values[space.cell_dofs(cell)[local] as usize];
+        let (mut terms, mut anchors) = (Vec::new(), Vec::new());
+        for (side, facet) in sides.iter().zip(facets) {
+            anchors.extend(facet.is_anchor.then_some(side.cell));
+            for mut residual in facet.residuals {
+                if let Residual::Penalty { g, .. } = &mut residual {
+                    let x = space.gather(side.cell..side.cell + 1, &values);
+                    let first = space.element().sigma_dofs();
+                    (facet.values.iter()).for_each(|&(local, _)| g[local - first] = x[local]);
                 }
+                terms.push(FacetTerm {
+                    cell: side.cell,
+                    facet: side.facet,
+                    residual,
+                });
             }
         }
-        values
-            .iter_mut()
-            .zip(&constrained)
-            .filter(|(_, fixed)| !**fixed)
-            .for_each(|(value, _)| *value = 0.0);
-        Ok(Self {
+        for (value, _) in values.iter_mut().zip(&constrained).filter(|pair| !pair.1) {
+            *value = 0.0;
+        }
+        Ok(Conditions {
             constrained,
             values,
-            terms: facets.into_iter().filter_map(|facet| facet.term).collect(),
+            terms,
             anchors,
         })
     }
-}
 
-fn resolve(
-    problem: &Problem,
-    space: &FunctionSpace,
-    kernel: &Kernel,
-    nodes: &[(usize, [f64; 4])],
-    (cell, index): (usize, usize),
-) -> Result<Resolved, Error> {
-    let (element, facet) = (
-        space.element(),
-        kernel.facet(space.coordinates(cell..cell + 1), index)?,
-    );
-    let groups = space
-        .mesh()
-        .facet_groups(cell, space.mesh_order(cell)[index]);
-    let uncovered = || Error::UncoveredFacet {
-        groups: groups.to_vec(),
-        at: facet.centroid(),
-    };
-    let condition = problem.condition_on(groups).ok_or_else(uncovered)?;
-    let data =
-        |datum, points: &[Point]| sample(datum, Datum::Boundary(condition), points, facet.normal());
-    let g = &*problem.conditions[condition].g;
-    let (values, term) = match &problem.conditions[condition].kind {
-        Kind::Dirichlet => {
-            let (simplex, dim) = (space.simplex(cell)?, element.dim());
-            let on_facet = nodes.iter().filter(|(_, node)| node[index] == 0.0);
-            let points: Vec<_> = on_facet
-                .clone()
-                .map(|(_, node)| simplex.point(node))
-                .collect();
-            let values = on_facet
-                .map(|&(local, _)| local)
-                .zip(data(g, &points)?)
-                .collect();
-            let weak = problem.functional != Functional::G1
-                && is_outflow(
-                    &sample(&*problem.beta, Datum::Beta, &[facet.centroid()], [0.0; 3])?,
-                    &facet.normal()[..dim],
-                )?;
-            (
-                values,
-                weak.then(|| FacetTerm {
-                    cell,
-                    facet: index,
-                    alpha: None,
-                    g: Vec::new(),
-                }),
-            )
+    fn resolve(&self, side: &Side) -> Result<Resolved, Error> {
+        let Self { problem, space, .. } = *self;
+        if side.is_dirichlet() {
+            return self.dirichlet(side);
         }
-        Kind::Neumann => {
-            let dofs = element.facet_sigma_dofs(index);
-            let (g, mut flux) = (
-                data(g, &facet.points().collect::<Vec<_>>())?,
-                vec![0.0; dofs.len()],
-            );
+        let vertices = space.coordinates(side.cell..side.cell + 1);
+        let facet = self.kernels[1].facet(vertices, side.facet)?;
+        let points: Vec<_> = facet.points().collect();
+        let g = side.g(problem, space, &points)?;
+        let mut resolved = Resolved::default();
+        if let Some((_, ConditionKind::Robin)) = side.condition {
+            let alpha = side.alpha(problem, space, &points)?;
+            resolved.is_anchor = alpha.iter().any(|&alpha| alpha != 0.0);
+            resolved.residuals.push(Residual::Robin { alpha, g });
+        } else {
+            let sigma = &space.traces(side.facet).sigma;
+            let mut flux = vec![0.0; sigma.dofs.len()];
             facet.neumann_values(problem.epsilon, &Trace::AtPoints(&g), &mut flux)?;
-            (dofs.zip(flux).collect(), None)
+            resolved.values = sigma.coefficients(&flux);
         }
-        Kind::Robin { alpha } => {
-            let points: Vec<_> = facet.points().collect();
-            (
-                Vec::new(),
-                Some(FacetTerm {
-                    cell,
-                    facet: index,
-                    alpha: Some(data(&**alpha, &points)?),
-                    g: data(g, &points)?,
-                }),
-            )
+        if problem.holds_inflow_slopes && side.condition.is_some() {
+            resolved.residuals.extend(self.inflow_slope(side)?);
         }
-    };
-    Ok(Resolved {
-        condition,
-        values,
-        term,
-    })
+        Ok(resolved)
+    }
+
+    fn dirichlet(&self, side: &Side) -> Result<Resolved, Error> {
+        let Self { problem, space, .. } = *self;
+        if self.layers.is_some_and(|layers| layers.on(side).is_some()) {
+            return Ok(Resolved::default());
+        }
+        let traces = space.traces(side.facet);
+        let place = |node| match self.layers {
+            Some(layers) => layers.outer_point(side, side.simplex.point(node)),
+            None => Ok(side.simplex.point(node)),
+        };
+        let points = traces
+            .nodes
+            .iter()
+            .map(place)
+            .collect::<Result<Vec<_>, _>>()?;
+        let mut resolved = Resolved {
+            values: traces.u.coefficients(&side.g(problem, space, &points)?),
+            is_anchor: true,
+            ..Resolved::default()
+        };
+        if problem.functional != Functional::G1 {
+            let data = Data::operator(problem, &side.inside(space), &[side.centroid()])?;
+            resolved.is_weak = is_outflow(data.beta.at(0), &side.normal[..space.dim()])?;
+            resolved
+                .residuals
+                .extend(resolved.is_weak.then(|| Residual::Penalty {
+                    functional: problem.functional,
+                    g: vec![0.0; space.element().u_dofs()],
+                    across: [data.across(0, side.normal)],
+                }));
+        }
+        Ok(resolved)
+    }
+
+    /// Breaking a condition on the flux costs only O(ε), though on an inflow side it is what
+    /// determines u. No layer forms there, so the condition is put on u_h itself as well:
+    ///
+    /// L^(3−d) ‖(β·n / U) (ε n·K∇u + α u − g) / (ε n·K n + |α| L)‖².
+    fn inflow_slope(&self, side: &Side) -> Result<Option<Residual>, Error> {
+        let Self { problem, space, .. } = *self;
+        let (element, Scales { length, speed }) = (space.element(), self.scales);
+        let rule = Rule::new(element.dim() - 1, 2 * element.degree() + 2)?;
+        let (places, weights) = points_of(rule);
+        let points: Vec<_> = places.iter().map(|place| side.point(place)).collect();
+        let within: Vec<_> = places.iter().map(|x| side.point_within(x, 0.0)).collect();
+        let data = Data::operator(problem, &side.inside(space), &within)?;
+        let inflow = |q| (-dot(&data.beta(q), &side.normal) / speed).max(0.0);
+        if (0..points.len()).all(|q| inflow(q) <= SLOWEST_INFLOW) {
+            return Ok(None);
+        }
+        let mut g = side.g(problem, space, &points)?;
+        let (alpha, n) = (side.alpha(problem, space, &points)?, element.dofs());
+        let factors: Vec<_> = (0..points.len())
+            .map(|q| {
+                let radial = problem.revolution(&points[q]) / length;
+                let radial = if problem.axisymmetric { radial } else { 1.0 };
+                let measure = weights[q] * side.measure * length.powi(3 - element.dim() as i32);
+                let diffusion = problem.epsilon * data.across(q, side.normal);
+                (measure * radial).sqrt() * inflow(q) / (diffusion + alpha[q].abs() * length)
+            })
+            .collect();
+        let mut rows = vec![0.0; points.len() * n];
+        for dof in element.sigma_dofs()..n {
+            let unit: Vec<_> = (0..n).map(|i| f64::from(i == dof)).collect();
+            let vertices = space.coordinates(side.cell..side.cell + 1);
+            let function = self.kernels[0].solution(vertices, &unit)?;
+            for (q, place) in places.iter().enumerate() {
+                let state = function.at(&side.lift(place));
+                let flux = problem.epsilon * dot(&data.diffused(q, side.normal), &state.grad_u);
+                rows[q * n + dof] = factors[q] * (flux + alpha[q] * state.u);
+            }
+        }
+        g.iter_mut()
+            .zip(factors)
+            .for_each(|(g, factor)| *g *= factor);
+        Ok(Some(Residual::Rows { rows, data: g }))
+    }
 }

@@ -1,22 +1,39 @@
 //! A problem on one space: its cell matrices, residual and constraints.
 
 mod boundary;
+mod facet_term;
 mod samples;
 
+pub(crate) use facet_term::Residual;
+
 use crate::collections::DisjointSets;
+use crate::debug::debug_as;
 use crate::error::{Error, require};
+use crate::function::Function;
+use crate::outflow::AnalyticLayers;
 use crate::problem::Problem;
-use crate::space::{FunctionSpace, Kernel, new_kernel};
-use boundary::{Conditions, FacetTerm};
-use fosls_core::{Equation, Facet, Options, Points, Scales};
+use crate::scales::{self, Sizes};
+use crate::sides::Side;
+use crate::space::{FunctionSpace, Kernel};
+use crate::vector::axpy;
+use boundary::{Conditions, Setting};
+use facet_term::{BoundTerm, FacetTerm};
+use fosls_core::{Options, Points, Scales};
 use samples::Samples;
 use std::{ops::Range, sync::Arc};
+
+/// In 2D the rule for f is this many degrees above that of the matrix, for sources with layers.
+const EXTRA_SOURCE_DEGREE: usize = 4;
+/// In 3D the fully symmetric rules end here, and the next has five times the points.
+const SOURCE_DEGREE_3D: usize = 8;
 
 /// The least-squares functional of a [`Problem`] on a [`FunctionSpace`], with its data evaluated.
 #[derive(Clone)]
 pub struct Form {
     pub(crate) problem: Problem,
     pub(crate) scales: Scales<f64>,
+    pub(crate) sides: Arc<[Side]>,
+    pub(crate) layers: Option<Arc<AnalyticLayers>>,
     space: FunctionSpace,
     kernel: Arc<Kernel>,
     operator: Arc<Samples>,
@@ -26,42 +43,65 @@ pub struct Form {
     shift: f64,
 }
 
+debug_as!(Form, "Form", |form| { problem: form.problem, space: form.space, scales: form.scales });
+
 impl Form {
     /// Evaluates the data, and checks that they are finite, cover the boundary and determine u.
     pub fn new(problem: &Problem, space: &FunctionSpace) -> Result<Self, Error> {
-        let element = space.element();
-        problem.check_components(element.dim())?;
-        let scales = problem.scales(space)?;
-        let least = element.operator_rule().degree();
-        // In 3D the fully symmetric rules end at degree 8, and the next has five times the points.
-        let degree =
-            problem
-                .source_degree
-                .unwrap_or(if element.dim() == 2 { least + 4 } else { 8 });
-        let kernel = Arc::new(new_kernel(
-            element,
-            Options::default().with_source_degree(degree.max(least)),
-        )?);
-        let operator = Samples::new(problem, scales, space, &kernel, Points::Operator)?.into();
-        let source = Samples::new(problem, scales, space, &kernel, Points::Source)?.into();
-        let conditions = Conditions::new(problem, space, &kernel)?.into();
-        let form = Self {
+        problem.check_components(space.dim())?;
+        let sides = Side::all(problem, space)?;
+        let scales = scales::of_functional(problem, || Sizes::new(problem, space))?;
+        let least = space.element().operator_rule().degree();
+        let degree = problem.source_degree.unwrap_or(match space.dim() {
+            2 => least + EXTRA_SOURCE_DEGREE,
+            _ => SOURCE_DEGREE_3D,
+        });
+        let options = Options::default().with_source_degree(degree.max(least));
+        let (kernel, builtin) = space.kernels(options)?;
+        let operator = Samples::new(problem, scales, space, &kernel, Points::Operator)?;
+        let source = Samples::new(problem, scales, space, &kernel, Points::Source)?;
+
+        let impose = |layers| {
+            let setting = Setting {
+                kernels: [&kernel, builtin.as_ref().unwrap_or(&kernel)],
+                problem,
+                space,
+                scales,
+                layers,
+            };
+            let conditions = setting.conditions(&sides)?;
+            let reacting = (0..space.num_cells()).filter(|&cell| operator.has_reaction(cell));
+            check_uniqueness(space, reacting.chain(conditions.anchors.iter().copied()))?;
+            Ok(conditions)
+        };
+        let layers = AnalyticLayers::new(problem, space, &sides)?;
+        let (conditions, layers) = match impose(layers.as_ref()) {
+            // Only the outflow data fix the level of u, so they must be imposed.
+            Err(Error::NotUnique { .. }) if layers.is_some() => (impose(None)?, None),
+            conditions => (conditions?, layers.map(Arc::new)),
+        };
+        Ok(Self {
             problem: problem.clone(),
             scales,
+            sides: sides.into(),
+            layers,
             space: space.clone(),
-            kernel,
-            operator,
-            source,
-            conditions,
+            kernel: kernel.into(),
+            operator: operator.into(),
+            source: source.into(),
+            conditions: conditions.into(),
             shift: 0.0,
-        };
-        form.check_uniqueness()?;
-        Ok(form)
+        })
     }
 
     /// The space.
     pub fn function_space(&self) -> &FunctionSpace {
         &self.space
+    }
+
+    /// The function with these coefficients, and with the form's analytic layers.
+    pub fn function(&self, values: Vec<f64>) -> Result<Function, Error> {
+        Ok(Function::new(&self.space, values)?.with_layers(self.layers.clone()))
     }
 
     /// Whether a Dirichlet or Neumann condition prescribes each unknown.
@@ -74,21 +114,17 @@ impl Form {
         &self.conditions.values
     }
 
-    /// A cell's matrix as `[row][column]`, with its facet terms and before any constraint.
+    /// A cell's matrix as `[row][column]`, with its facet terms and signs, and before any constraint.
     pub fn cell_matrix(&self, cell: usize, matrix: &mut [f64]) -> Result<(), Error> {
         require(cell < self.space.num_cells(), "the mesh has no such cell")?;
         let (cells, n) = (cell..cell + 1, self.space.element().dofs());
         let equation = self.operator.equation(cells.clone());
-        self.kernel
-            .matrix(&equation, self.space.coordinates(cells.clone()), matrix)?;
-        for term in self.terms(cells) {
-            let mut addition = vec![0.0; n * n];
-            self.facet(term)?.matrix(
-                &equation,
-                &term.term(self.problem.functional, false),
-                &mut addition,
-            )?;
-            add(matrix, &addition);
+        (self.kernel).matrix(&equation, self.space.coordinates(cells.clone()), matrix)?;
+        for term in self.terms(cells.clone()) {
+            self.bind(term)?.add_matrix(n, matrix)?;
+        }
+        if let Some(signs) = self.space.signs(cells) {
+            (0..n * n).for_each(|i| matrix[i] *= signs[i / n] * signs[i % n]);
         }
         if self.shift > 0.0 {
             (0..n).for_each(|i| matrix[i * (n + 1)] *= 1.0 + self.shift);
@@ -104,94 +140,98 @@ impl Form {
         }
     }
 
-    /// b − A x for the free unknowns, from the cells' residuals rather than from the matrix.
-    pub(crate) fn residual(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
-        self.negative_gradient(x, true)
+    /// b − A x, with zeros at the constrained unknowns. Start an iterative solver from the
+    /// [boundary values](Self::boundary_values).
+    ///
+    /// It comes from the cells' residuals, and so keeps digits that the matrix has lost.
+    pub fn residual(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
+        let mut residual = self.gradient(x, true)?;
+        residual.iter_mut().for_each(|entry| *entry = -*entry);
+        Ok(residual)
     }
 
-    /// −A x for the free unknowns.
-    pub(crate) fn negative_action(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
-        self.negative_gradient(x, false)
+    /// A x without a matrix, with zeros at the constrained unknowns. It is symmetric and positive
+    /// definite for vectors that are zero there too.
+    pub fn action(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
+        self.gradient(x, false)
     }
 
-    fn negative_gradient(&self, x: &[f64], with_data: bool) -> Result<Vec<f64>, Error> {
-        let n = self.space.element().dofs();
-        let chunks = self.space.map_chunks(|cells| {
+    fn gradient(&self, x: &[f64], with_data: bool) -> Result<Vec<f64>, Error> {
+        let (space, n) = (&self.space, self.space.element().dofs());
+        require(
+            x.len() == space.num_dofs(),
+            "a vector needs one value per unknown",
+        )?;
+        let chunks = space.map_chunks(|cells| {
             let (vertices, x) = (
-                self.space.coordinates(cells.clone()),
-                self.space.gather(cells.clone(), x),
+                space.coordinates(cells.clone()),
+                space.gather(cells.clone(), x),
             );
             let (mut local, source) = (vec![0.0; x.len()], self.source.equation(cells.clone()));
             if with_data && self.source.has_constant_operator() {
                 self.kernel.gradient(&source, vertices, &x, &mut local)?;
             } else {
-                // A variable β or c may give the two rules different matrices, and A is the operator's.
-                self.kernel.action(
-                    &self.operator.equation(cells.clone()),
-                    vertices,
-                    &x,
-                    &mut local,
-                )?;
+                // Variable data may give the two rules different matrices, and A is the operator's.
+                let operator = self.operator.equation(cells.clone());
+                self.kernel.action(&operator, vertices, &x, &mut local)?;
                 if with_data {
                     let mut load = vec![0.0; x.len()];
                     self.kernel.load(&source, vertices, &mut load)?;
-                    local
-                        .iter_mut()
-                        .zip(load)
-                        .for_each(|(entry, load)| *entry -= load);
+                    axpy(&mut local, -1.0, &load);
                 }
             }
-            let mut addition = vec![0.0; n];
             for term in self.terms(cells.clone()) {
-                let first = (term.cell - cells.start) * n;
-                let boundary_term = term.term(self.problem.functional, with_data);
-                self.facet(term)?.gradient(
-                    &source,
-                    &boundary_term,
-                    &x[first..][..n],
-                    &mut addition,
-                )?;
-                add(&mut local[first..], &addition);
+                let own = (term.cell - cells.start) * n..(term.cell - cells.start + 1) * n;
+                (self.bind(term)?).add_gradient(with_data, &x[own.clone()], &mut local[own])?;
             }
+            space.orient(cells.clone(), &mut local);
             Ok((cells, local))
         })?;
         let mut global = vec![0.0; x.len()];
         for (cells, local) in chunks {
-            self.space
-                .dofs(cells)
-                .iter()
-                .zip(local)
-                .for_each(|(&dof, entry)| global[dof as usize] -= entry);
+            let dofs = space.dofs(cells).iter();
+            (dofs.zip(local)).for_each(|(&dof, entry)| global[dof as usize] += entry);
         }
-        global
-            .iter_mut()
-            .zip(self.constrained())
-            .for_each(|(entry, &fixed)| *entry = if fixed { 0.0 } else { *entry });
+        for (entry, &fixed) in global.iter_mut().zip(self.constrained()) {
+            *entry = if fixed { 0.0 } else { *entry };
+        }
         Ok(global)
     }
 
-    /// The cell integrals of η_K² for some cells of one chunk.
-    pub(crate) fn cell_indicators(
+    /// η_K² of each cell.
+    pub(crate) fn indicators(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
+        let chunks = self.space.map_chunks(|cells| {
+            let mut parts = vec![0.0; 2 * cells.len()];
+            self.kernel.indicator(
+                &self.source.equation(cells.clone()),
+                self.space.coordinates(cells.clone()),
+                &self.space.gather(cells, x),
+                &mut parts,
+            )?;
+            Ok(parts
+                .chunks(2)
+                .map(|part| part[0] + part[1])
+                .collect::<Vec<_>>())
+        })?;
+        self.with_facet_terms(chunks.concat(), x)
+    }
+
+    /// Adds the facet terms to the cells' own parts of η_K².
+    pub(crate) fn with_facet_terms(
         &self,
-        cells: Range<usize>,
+        mut indicators: Vec<f64>,
         x: &[f64],
     ) -> Result<Vec<f64>, Error> {
-        let (mut parts, vertices) = (
-            vec![0.0; 2 * cells.len()],
-            self.space.coordinates(cells.clone()),
-        );
-        self.kernel.indicator(
-            &self.source.equation(cells.clone()),
-            vertices,
-            &self.space.gather(cells, x),
-            &mut parts,
-        )?;
-        Ok(parts.chunks(2).map(|parts| parts[0] + parts[1]).collect())
+        for term in &self.conditions.terms {
+            let x = self.space.gather(term.cell..term.cell + 1, x);
+            indicators[term.cell] += self.bind(term)?.value(&x)?;
+        }
+        Ok(indicators)
     }
 
     /// β at some points of a cell, as `[point][axis]`.
     pub(crate) fn velocity(&self, cell: usize) -> &[f64] {
-        self.source.values(0, cell..cell + 1)
+        self.source.velocity(cell)
     }
 
     /// The facet terms of some cells.
@@ -201,48 +241,30 @@ impl Form {
         &rest[..rest.iter().take_while(|term| term.cell < cells.end).count()]
     }
 
-    pub(crate) fn facet(&self, term: &FacetTerm) -> Result<Facet<'_, f64, f64>, Error> {
-        Ok(self
-            .kernel
-            .facet(self.space.coordinates(term.cell..term.cell + 1), term.facet)?)
-    }
-
-    /// ε and the scales, which is all that facet terms read.
-    pub(crate) fn parameters(&self) -> Equation<'_, f64> {
-        self.operator.equation(0..0)
-    }
-
-    /// Each connected part needs a reaction, or a condition that involves u itself.
-    fn check_uniqueness(&self) -> Result<(), Error> {
-        let (space, cells) = (&self.space, 0..self.space.num_cells());
-        let mut parts = DisjointSets::new(space.mesh().num_vertices());
-        for vertices in cells.clone().map(|cell| space.vertices(cell)) {
-            vertices[1..]
-                .iter()
-                .for_each(|&vertex| parts.join(vertex, vertices[0]));
-        }
-        let mut determined = vec![false; space.mesh().num_vertices()];
-        for cell in cells
-            .clone()
-            .filter(|&cell| self.operator.has_reaction(cell))
-            .chain(self.conditions.anchors.iter().copied())
-        {
-            determined[parts.find(space.vertices(cell)[0]) as usize] = true;
-        }
-        match cells
-            .map(|cell| space.vertices(cell)[0])
-            .find(|&vertex| !determined[parts.find(vertex) as usize])
-        {
-            Some(vertex) => Err(Error::NotUnique {
-                at: space.mesh().vertex(vertex as usize),
-            }),
-            None => Ok(()),
-        }
+    pub(crate) fn bind<'a>(&'a self, term: &'a FacetTerm) -> Result<BoundTerm<'a>, Error> {
+        let vertices = self.space.coordinates(term.cell..term.cell + 1);
+        let facet = self.kernel.facet(vertices, term.facet)?;
+        Ok(BoundTerm::new(term, facet, self.operator.parameters()))
     }
 }
 
-fn add(sum: &mut [f64], addition: &[f64]) {
-    sum.iter_mut()
-        .zip(addition)
-        .for_each(|(sum, addition)| *sum += addition);
+/// Each connected part needs an anchor: a cell with a reaction, or with a condition on u itself.
+fn check_uniqueness(
+    space: &FunctionSpace,
+    anchors: impl Iterator<Item = usize>,
+) -> Result<(), Error> {
+    let mut parts = DisjointSets::new(space.mesh().num_vertices());
+    let cells = (0..space.num_cells()).map(|cell| space.vertices(cell));
+    for vertices in cells.clone() {
+        (vertices[1..].iter()).for_each(|&vertex| parts.join(vertex, vertices[0]));
+    }
+    let mut determined = vec![false; space.mesh().num_vertices()];
+    anchors.for_each(|cell| determined[parts.find(space.vertices(cell)[0]) as usize] = true);
+    let mut firsts = cells.map(|vertices| vertices[0]);
+    match firsts.find(|&vertex| !determined[parts.find(vertex) as usize]) {
+        Some(vertex) => Err(Error::NotUnique {
+            at: space.mesh().vertex(vertex as usize),
+        }),
+        None => Ok(()),
+    }
 }

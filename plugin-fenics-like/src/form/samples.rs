@@ -1,19 +1,20 @@
-//! β, c and f at the quadrature points of all cells.
+//! β, c, K and f at the quadrature points of all cells.
 
-use crate::space::{CHUNK, FunctionSpace, Kernel, points_of};
-use crate::traits::{Point, sample};
-use crate::{Datum, Error, Problem};
-use fosls_core::{Equation, Field, Points, Scales};
+use crate::data::{Data, Values};
+use crate::error::Error;
+use crate::parallel::CHUNK;
+use crate::problem::Problem;
+use crate::space::{FunctionSpace, Kernel, points_of};
+use fosls_core::{Diffusivity, Equation, Field, Points, Scales};
 use std::ops::Range;
 
 /// The data on one of a kernel's rules.
 pub(super) struct Samples {
-    epsilon: f64,
-    scales: Scales<f64>,
-    /// The values per cell of β, c and f, or zero for a constant.
-    strides: [usize; 3],
-    /// The values of each chunk of cells.
-    chunks: Vec<[Vec<f64>; 3]>,
+    /// ε, the scales and the symmetry.
+    parameters: Equation<'static, f64>,
+    points_per_cell: usize,
+    /// The values on each chunk of cells.
+    chunks: Vec<Data>,
 }
 
 impl Samples {
@@ -24,75 +25,75 @@ impl Samples {
         kernel: &Kernel,
         rule: Points,
     ) -> Result<Self, Error> {
-        let f = if rule == Points::Source {
-            &*problem.f
-        } else {
-            &0.0
+        let f = match rule {
+            Points::Source => problem.f(),
+            _ => &0.0,
         };
-        let data = [
-            (&*problem.beta, Datum::Beta),
-            (&*problem.c, Datum::C),
-            (f, Datum::F),
-        ];
-        let reference = points_of(kernel.rule(rule));
-        let strides = data.map(|(datum, _)| {
-            if datum.is_constant() {
-                0
-            } else {
-                datum.components() * reference.len()
+        let (reference, _) = points_of(kernel.rule(rule));
+        let mut data = [problem.beta(), problem.c(), f]
+            .into_iter()
+            .chain(problem.diffusivity());
+        let is_constant = data.all(|datum| datum.is_constant());
+        let chunks = space.map_chunks(|mut cells| {
+            if is_constant {
+                cells.end = cells.start + 1;
             }
-        });
-        let chunks = space.map_chunks(|cells| {
-            let needed = if strides == [0; 3] {
-                cells.start..cells.start + 1
-            } else {
-                cells
-            };
-            let points = space.physical_points(needed, &reference);
-            let [beta, c, f] = data.map(|(coefficient, datum)| {
-                let points: &[Point] = if coefficient.is_constant() {
-                    &points[..1]
-                } else {
-                    &points
-                };
-                sample(coefficient, datum, points, [0.0; 3])
-            });
-            Ok([beta?, c?, f?])
+            let points = space.physical_points(cells.clone(), &reference);
+            Data::with_source(problem, f, &space.site(cells), &points, points.len())
         })?;
         Ok(Self {
-            epsilon: problem.epsilon,
-            scales,
-            strides,
+            parameters: Equation::new(problem.epsilon, Field::Zero)
+                .with_scales(scales)
+                .with_axisymmetry(problem.axisymmetric),
+            points_per_cell: reference.len(),
             chunks,
         })
     }
 
+    /// What is the same in all cells.
+    pub fn parameters(&self) -> Equation<'static, f64> {
+        self.parameters
+    }
+
     /// The equation on some cells of one chunk.
     pub fn equation(&self, cells: Range<usize>) -> Equation<'_, f64> {
-        let [beta, c, f] = [0, 1, 2].map(|datum| match self.strides[datum] {
-            0 => Field::Constant(self.values(datum, cells.clone())),
-            _ => Field::AtPoints(self.values(datum, cells.clone())),
-        });
-        Equation::new(self.epsilon, beta)
-            .with_c(c)
-            .with_f(f)
-            .with_scales(self.scales)
+        let data = &self.chunks[cells.start / CHUNK];
+        let field = |values| match Values::is_constant(values) {
+            true => Field::Constant(self.part(values, &cells)),
+            false => Field::AtPoints(self.part(values, &cells)),
+        };
+        let mut equation: Equation<'_, f64> = self.parameters;
+        (equation.beta, equation.c, equation.f) =
+            (field(&data.beta), field(&data.c), field(&data.f));
+        equation.with_diffusivity(match &data.diffusivity {
+            None => Diffusivity::Identity,
+            Some(k) if k.components() == 1 => Diffusivity::Scalar(field(k)),
+            Some(k) => Diffusivity::Tensor(field(k)),
+        })
     }
 
     pub fn has_reaction(&self, cell: usize) -> bool {
-        self.values(1, cell..cell + 1).iter().any(|&c| c != 0.0)
+        let c = self.part(&self.chunks[cell / CHUNK].c, &(cell..cell + 1));
+        c.iter().any(|&c| c != 0.0)
     }
 
+    /// Whether the matrix is the same under every rule.
     pub fn has_constant_operator(&self) -> bool {
-        self.strides[..2] == [0, 0]
+        let data = &self.chunks[0];
+        let mut values = [&data.beta, &data.c].into_iter().chain(&data.diffusivity);
+        !self.parameters.axisymmetric && values.all(Values::is_constant)
     }
 
-    /// The values of β (0), c (1) or f (2).
-    pub fn values(&self, datum: usize, cells: Range<usize>) -> &[f64] {
-        let values = &self.chunks[cells.start / CHUNK][datum];
-        match self.strides[datum] {
-            0 => values,
-            stride => &values[cells.start % CHUNK * stride..][..cells.len() * stride],
+    /// β in a cell, as `[point][axis]`.
+    pub fn velocity(&self, cell: usize) -> &[f64] {
+        self.part(&self.chunks[cell / CHUNK].beta, &(cell..cell + 1))
+    }
+
+    fn part<'a>(&self, values: &'a Values, cells: &Range<usize>) -> &'a [f64] {
+        let stride = self.points_per_cell * values.components();
+        match values.is_constant() {
+            true => values.as_slice(),
+            false => &values.as_slice()[cells.start % CHUNK * stride..][..cells.len() * stride],
         }
     }
 }

@@ -223,7 +223,9 @@ impl Cut {
             }
         }
         Self {
-            mesh: base.with_cells(cutter.vertices, cells, facets),
+            mesh: base
+                .with_cells(cutter.vertices, cells, facets)
+                .with_regions_of(base, origins.iter().map(|origin| origin.0)),
             origins,
             stacks,
         }

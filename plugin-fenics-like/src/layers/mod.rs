@@ -72,9 +72,7 @@ impl Refinement<Mesh> for LayeredBisection {
 
 impl State {
     fn new(mesh: &Mesh, step: &Step<'_>) -> Result<Self, Error> {
-        let scales = step
-            .problem
-            .natural_scales(step.solution.function_space())?;
+        let scales = step.scales;
         let walls = Walls::new(step.problem.epsilon / scales.speed);
         Ok(Self {
             scales,

@@ -1,8 +1,9 @@
 //! The boundary edges of the base mesh that carry layers, and the cuts at their vertices.
 
+use crate::coefficient::{Site, sample};
 use crate::collections::DisjointSets;
-use crate::conditions::Kind;
-use crate::traits::{Point, SimplexMesh, sample};
+use crate::conditions::ConditionKind;
+use crate::traits::{Point, SimplexMesh};
 use crate::{Datum, Error, Mesh, Problem};
 use fosls_core::Layer;
 use std::collections::BTreeMap;
@@ -71,7 +72,7 @@ impl Walls {
             // A prescribed flux makes at most a weak layer, which bisection handles.
             if self.edges.contains_key(&edge(a, b))
                 || condition
-                    .is_none_or(|index| matches!(problem.conditions[index].kind, Kind::Neumann))
+                    .is_none_or(|index| problem.conditions[index].kind() == ConditionKind::Neumann)
             {
                 continue;
             }
@@ -81,8 +82,18 @@ impl Walls {
             let outward = dot([y, -x, 0.0], difference(start, opposite)).signum() / x.hypot(y);
             let normal = [y * outward, -x * outward, 0.0];
             let points = [0.1, 0.9].map(|t| [start[0] + t * x, start[1] + t * y, 0.0]);
-            let beta = sample(&*problem.beta, Datum::Beta, &points, [0.0; 3])?;
-            let c = sample(&*problem.c, Datum::C, &points, [0.0; 3])?;
+            let beta = sample(
+                &*problem.beta,
+                Datum::Beta,
+                &Site::new(base, cell..cell + 1),
+                &points,
+            )?;
+            let c = sample(
+                &*problem.c,
+                Datum::C,
+                &Site::new(base, cell..cell + 1),
+                &points,
+            )?;
             let advice = |end: usize| {
                 // Where β vanishes on the wall, the flow beside it still confines the layer.
                 let inside = |depth: f64| {
@@ -100,7 +111,12 @@ impl Walls {
                     && dot([beta[2 * end], beta[2 * end + 1], 0.0], normal).abs() * length
                         <= problem.epsilon
                 {
-                    let near = sample(&*problem.beta, Datum::Beta, &[inside(0.05)], [0.0; 3])?;
+                    let near = sample(
+                        &*problem.beta,
+                        Datum::Beta,
+                        &Site::new(base, cell..cell + 1),
+                        &[inside(0.05)],
+                    )?;
                     layer =
                         Layer::new(problem.epsilon, &near, &normal[..2], c[end], length, degree)?;
                 }

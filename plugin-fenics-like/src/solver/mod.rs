@@ -1,22 +1,48 @@
-//! Minimises a form: a Cholesky factor, then refinement on the least-squares residual.
+//! Minimises a form: a factor or a preconditioner, then conjugate gradients on the residual.
 
+mod iteration;
 mod multifrontal;
 mod sparse_cholesky;
 
 pub use multifrontal::Multifrontal;
+pub(crate) use multifrontal::{CellSystem, Factor};
 pub use sparse_cholesky::SparseCholesky;
 
-use crate::estimate::squared_indicators;
-use crate::traits::{Factorization, LinearSolver};
-use crate::{Error, Form, Function};
+use crate::error::Error;
+use crate::form::Form;
+use crate::function::Function;
 
-/// The relative enlargements of the diagonal that are tried in turn.
+/// The relative enlargements of the diagonal that are tried in turn. The first is a few units in the
+/// last place, and beyond the last the iteration would need many steps to undo it.
 const SHIFTS: [f64; 4] = [4e-15, 1e-13, 1e-11, 1e-9];
-/// Refinement ends when the functional can drop by less than this share.
-const TOLERANCE: f64 = 1e-8;
-const MAX_STEPS: usize = 60;
-/// The steps without progress after which refinement gives up.
-const PATIENCE: usize = 8;
+/// Enough for a multigrid or incomplete factorisation, but not for a diagonal preconditioner.
+const DEFAULT_ITERATIONS: usize = 500;
+
+/// A method for the symmetric positive definite system of a [`Form`].
+pub trait LinearSolver: Send + Sync {
+    /// Prepares to solve with the form's matrix, in which constrained unknowns have the rows and
+    /// columns of the identity. After [`Error::Factorization`] the caller tries again with a
+    /// slightly larger diagonal.
+    fn factorize(&self, form: &Form) -> Result<Box<dyn Factorization>, Error>;
+
+    /// The most steps of conjugate gradients, beyond which a solve fails with
+    /// [`Error::NotConverged`]. The default is 500.
+    fn max_iterations(&self) -> usize {
+        DEFAULT_ITERATIONS
+    }
+
+    /// Whether the factorisation is exact but for round-off. That saves a step, and makes round-off
+    /// the cause if the iteration stalls.
+    fn is_direct(&self) -> bool {
+        false
+    }
+}
+
+/// The inverse of a matrix, or an approximation that can precondition conjugate gradients.
+pub trait Factorization {
+    /// Overwrites a right-hand side, which is zero at constrained unknowns, with the solution.
+    fn solve(&self, vector: &mut [f64]) -> Result<(), Error>;
+}
 
 /// The minimiser of the form, by the [`Multifrontal`] solver.
 pub fn solve(form: &Form) -> Result<Function, Error> {
@@ -36,86 +62,14 @@ pub(crate) struct Minimum {
     pub excess: f64,
 }
 
-/// The matrix squares the condition of the first-order system, but the residual does not. So
-/// conjugate gradients on the residual, preconditioned by the factor, recover what round-off took.
-/// Usually the first correction is already negligible.
 pub(crate) fn minimize(form: &Form, solver: &dyn LinearSolver) -> Result<Minimum, Error> {
-    let factor = factorize(form, solver)?;
-    let correction = |x: &[f64]| {
-        let residual = form.residual(x)?;
-        let mut step = residual.clone();
-        factor.solve(&mut step)?;
-        let gain = dot(&residual, &step);
-        if gain.is_finite() {
-            Ok((residual, step, gain))
-        } else {
-            Err(Error::Factorization)
-        }
+    let retry = |attempt, shift| match attempt {
+        Err(Error::Factorization) => solver.factorize(&form.shifted(shift)),
+        done => done,
     };
-    let mut x = form.boundary_values().to_vec();
-    let (_, step, _) = correction(&x)?;
-    axpy(&mut x, 1.0, &step);
-    let mut indicators = squared_indicators(form, &x)?;
-
-    let (mut excess, mut stalled) = (f64::MAX, 0);
-    // The last direction p, with −A p and pᵀA p.
-    let mut previous: Option<(Vec<f64>, Vec<f64>, f64)> = None;
-    for _ in 0..MAX_STEPS {
-        let (residual, mut direction, gain) = correction(&x)?;
-        stalled = if gain < 0.9 * excess { 0 } else { stalled + 1 };
-        excess = excess.min(gain.abs());
-        let negligible = gain <= TOLERANCE * indicators.iter().sum::<f64>();
-        if negligible || stalled == PATIENCE {
-            axpy(&mut x, f64::from(negligible), &direction);
-            break;
-        }
-        if let Some((last, image, energy)) = &previous {
-            let conjugation = dot(&direction, image) / energy;
-            axpy(&mut direction, conjugation, last);
-        }
-        let image = form.negative_action(&direction)?;
-        let energy = -dot(&direction, &image);
-        if energy <= 0.0 {
-            break;
-        }
-        axpy(&mut x, dot(&residual, &direction) / energy, &direction);
-        indicators = squared_indicators(form, &x)?;
-        previous = Some((direction, image, energy));
+    let factor = SHIFTS.into_iter().fold(solver.factorize(form), retry)?;
+    match solver.is_direct() {
+        true => iteration::polish(form, &*factor),
+        false => iteration::converge(form, &*factor, solver.max_iterations()),
     }
-    Ok(Minimum {
-        solution: Function::new(form.function_space(), x)?,
-        indicators,
-        excess,
-    })
-}
-
-fn factorize(form: &Form, solver: &dyn LinearSolver) -> Result<Box<dyn Factorization>, Error> {
-    SHIFTS
-        .into_iter()
-        .fold(solver.factorize(form), |attempt, shift| match attempt {
-            Err(Error::Factorization) => solver.factorize(&form.shifted(shift)),
-            done => done,
-        })
-}
-
-/// With independent partial sums, which vectorise.
-#[inline(always)]
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a.iter().zip(b) {
-        (0..4).for_each(|i| sums[i] += a[i] * b[i]);
-    }
-    a_rest
-        .iter()
-        .zip(b_rest)
-        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| {
-            sum + a * b
-        })
-}
-
-/// y += a x
-#[inline(always)]
-fn axpy(y: &mut [f64], a: f64, x: &[f64]) {
-    y.iter_mut().zip(x).for_each(|(y, x)| *y += a * x);
 }

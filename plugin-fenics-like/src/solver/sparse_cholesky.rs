@@ -1,5 +1,7 @@
-use crate::traits::{Factorization, LinearSolver};
-use crate::{Error, Form, assemble};
+use super::{Factorization, LinearSolver};
+use crate::assemble::assemble;
+use crate::error::Error;
+use crate::form::Form;
 use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::{LltError, solvers::Llt};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
@@ -20,6 +22,10 @@ impl LinearSolver for SparseCholesky {
             Err(LltError::Numeric(_)) => Err(Error::Factorization),
             Err(LltError::Generic(_)) => Err(Error::OutOfMemory),
         }
+    }
+
+    fn is_direct(&self) -> bool {
+        true
     }
 }
 

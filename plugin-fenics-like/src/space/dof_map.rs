@@ -1,10 +1,24 @@
-//! The built-in numbering: entity by entity, in the order in which the cells first reach them.
+//! Numberings of the unknowns.
 
 use super::entities::Entities;
-use crate::traits::DofMap;
-use fosls_core::Element;
 
-pub(super) struct EntityDofMap {
+/// A global numbering of the unknowns.
+pub trait DofMap {
+    /// The number of unknowns, constrained ones included.
+    fn num_dofs(&self) -> usize;
+
+    /// The numbers of a cell's unknowns. For the built-in basis they are in the order of
+    /// [`fosls_core::Element::layout`], with the cell's vertices sorted by their numbers. For a
+    /// [host's basis](super::FunctionSpace::with_basis) they are in the order of its functions.
+    fn cell_dofs(&self, cell: usize, dofs: &mut [u32]);
+
+    /// The factor, 1 or −1, that turns each of a cell's basis functions into its global one.
+    /// `signs` comes filled with ones. Asked only with a host's basis.
+    fn cell_signs(&self, _cell: usize, _signs: &mut [f64]) {}
+}
+
+/// The built-in numbering: entity by entity, in the order in which the cells first reach them.
+pub(crate) struct EntityDofMap {
     num_dofs: usize,
     /// `[cell][slot]`: the first unknown on each of a cell's entities that has any.
     firsts: Vec<u32>,
@@ -14,28 +28,29 @@ pub(super) struct EntityDofMap {
 }
 
 impl EntityDofMap {
-    pub fn new(
-        element: Element,
+    /// `entities` has, for each local unknown, the set of the sorted vertices whose entity owns it.
+    pub(super) fn new(
+        dim: usize,
+        entities: impl Iterator<Item = u8>,
         num_vertices: usize,
         cells: &[[u32; 4]],
         facets: &Entities,
     ) -> Self {
-        let dim = element.dim();
         let (mut sets, mut counts, mut local) = (Vec::<u8>::new(), Vec::<u32>::new(), Vec::new());
-        for dof in element.layout() {
+        for entity in entities {
             let slot = sets
                 .iter()
-                .position(|&set| set == dof.entity)
+                .position(|&set| set == entity)
                 .unwrap_or_else(|| {
-                    sets.push(dof.entity);
+                    sets.push(entity);
                     counts.push(0);
                     sets.len() - 1
                 });
             local.push((slot, counts[slot]));
             counts[slot] += 1;
         }
-        let edges =
-            (dim == 3 && element.degree() > 0).then(|| Entities::new(dim, num_vertices, cells, 2));
+        let edges = (dim == 3 && sets.iter().any(|set| set.count_ones() == 2))
+            .then(|| Entities::new(dim, num_vertices, cells, 2));
         // By the entities' numbers of vertices: their tables, and their first unknowns so far.
         let table = |size: usize| {
             if size == dim {

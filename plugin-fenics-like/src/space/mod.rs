@@ -1,44 +1,69 @@
 //! The discrete space on a mesh.
 
+mod conformity;
 mod dof_map;
 mod entities;
+mod topology;
+mod traces;
 
+pub use dof_map::DofMap;
+
+use crate::coefficient::Site;
+use crate::debug::debug_as;
 use crate::error::{Error, require};
-use crate::traits::{DofMap, Point, SimplexMesh};
-use dof_map::EntityDofMap;
-use entities::Entities;
-use fosls_core::{Basis, Element, Options, Rule, Simplex};
-use rayon::prelude::*;
-use std::{ops::Range, sync::Arc};
+use crate::locator::Locator;
+use crate::parallel::map_chunks;
+use crate::simplex_mesh::{Point, SimplexMesh};
+use fosls_core::{Basis, CellSolution, Element, Options, Rule, Simplex};
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+use topology::{Topology, cells_of};
+use traces::{FacetTraces, traces};
 
 pub(crate) type Kernel = fosls_core::Kernel<f64, Vec<f64>>;
 
-/// The cells of one parallel task and one batched kernel call. Being fixed, it keeps results
-/// independent of the number of threads.
-pub(crate) const CHUNK: usize = 128;
+/// No element has more unknowns.
+const MAX_CELL_DOFS: usize = 64;
 
 /// RT_k × P_(k+1) on a mesh. Clones share their data.
 #[derive(Clone)]
 pub struct FunctionSpace(Arc<Data>);
 
+debug_as!(FunctionSpace, "FunctionSpace", |space| {
+    element: space.element(),
+    cells: space.num_cells(),
+    dofs: space.num_dofs(),
+});
+
 struct Data {
     mesh: Arc<dyn SimplexMesh>,
+    topology: Topology,
     kernel: Kernel,
-    /// Each cell's vertices in ascending order, which is what the kernels' local numbers refer to.
-    cells: Vec<[u32; 4]>,
-    /// `[cell][vertex][axis]`
+    traces: Vec<FacetTraces>,
+    host: Option<HostBasis>,
+    /// `[cell][vertex][axis]`, in the kernels' order of the vertices.
     coordinates: Vec<f64>,
     /// `[cell][unknown]`
     dofs: Vec<u32>,
     num_dofs: usize,
     /// Each boundary facet's cell and local number, by ascending cell.
     boundary: Vec<(usize, usize)>,
+    locator: OnceLock<Locator>,
+}
+
+/// With it, the kernels take each cell's vertices as the mesh lists them, and not sorted.
+struct HostBasis {
+    basis: Box<Basis>,
+    cells: Vec<[u32; 4]>,
+    /// `[cell][unknown]`
+    signs: Vec<f64>,
 }
 
 impl FunctionSpace {
     /// The space with k = `degree`: 0 to 3 on triangles, 0 to 2 on tetrahedra.
     pub fn new(mesh: Arc<dyn SimplexMesh>, degree: usize) -> Result<Self, Error> {
-        Self::build(mesh, degree, None)
+        let element = Element::new(mesh.dim(), degree)?;
+        Self::build(mesh, element, None, None)
     }
 
     /// The same with a toolkit's own numbering.
@@ -47,97 +72,90 @@ impl FunctionSpace {
         degree: usize,
         dof_map: &dyn DofMap,
     ) -> Result<Self, Error> {
-        Self::build(mesh, degree, Some(dof_map))
+        let element = Element::new(mesh.dim(), degree)?;
+        Self::build(mesh, element, None, Some(dof_map))
+    }
+
+    /// The space in a toolkit's own [basis](Basis::from_tabulation), numbering and
+    /// [signs](DofMap::cell_signs). Matrices and coefficients are then in that basis.
+    ///
+    /// Vertex i of the reference cell maps to vertex i of [`SimplexMesh::cell`], and
+    /// σ = J σ̂ / det J with the signed determinant. Fails if u or σ·n would jump between cells.
+    pub fn with_basis(
+        mesh: Arc<dyn SimplexMesh>,
+        basis: &Basis,
+        dof_map: &dyn DofMap,
+    ) -> Result<Self, Error> {
+        require(
+            basis.element().dim() == mesh.dim(),
+            "the basis and the mesh differ in dimension",
+        )?;
+        let space = Self::build(mesh, basis.element(), Some(basis), Some(dof_map))?;
+        conformity::check(&space).map(|()| space)
     }
 
     fn build(
         mesh: Arc<dyn SimplexMesh>,
-        degree: usize,
+        element: Element,
+        basis: Option<&Basis>,
         dof_map: Option<&dyn DofMap>,
     ) -> Result<Self, Error> {
-        let (dim, num_vertices) = (mesh.dim(), mesh.num_vertices());
-        let element = Element::new(dim, degree)?;
-        require(mesh.num_cells() > 0, "the mesh has no cells")?;
+        let (dim, n, num_cells) = (element.dim(), element.dofs(), mesh.num_cells());
+        require(num_cells > 0, "the mesh has no cells")?;
         require(
-            mesh.num_cells()
-                .saturating_mul(element.dofs())
-                .max(num_vertices)
-                < u32::MAX as usize,
+            num_cells.saturating_mul(n).max(mesh.num_vertices()) < u32::MAX as usize,
             "the mesh is too large for 32-bit indices",
         )?;
-        let sorted = |cell| {
-            let mut vertices = mesh
-                .cell(cell)
-                .map(|vertex| vertex.min(num_vertices) as u32);
-            vertices[dim + 1..].fill(0);
-            vertices[..=dim].sort_unstable();
-            vertices
-        };
-        let cells: Vec<_> = (0..mesh.num_cells())
-            .into_par_iter()
-            .with_min_len(8 * CHUNK)
-            .map(sorted)
-            .collect();
-        require(
-            cells.iter().all(|cell| (cell[dim] as usize) < num_vertices),
-            "a cell has a vertex that the mesh lacks",
-        )?;
-        let mut coordinates = vec![0.0; cells.len() * (dim + 1) * dim];
-        let locate = |(out, cell): (&mut [f64], &[u32; 4])| {
-            for (out, &vertex) in out.chunks_mut(dim).zip(cell) {
-                out.iter_mut()
-                    .zip(mesh.vertex(vertex as usize))
-                    .for_each(|(out, x)| *out = x);
-            }
-        };
-        let (facets, ()) = rayon::join(
-            || Entities::new(dim, num_vertices, &cells, dim as u32),
-            || {
-                coordinates
-                    .chunks_mut((dim + 1) * dim)
-                    .zip(&cells)
-                    .for_each(locate)
-            },
-        );
-        require(
-            facets.valence.iter().all(|&cells| cells <= 2),
-            "a facet belongs to more than two cells",
-        )?;
-        // In ascending order of their vertex sets, the facets are opposite vertex dim, …, 0.
-        let outer = facets
-            .numbers
-            .iter()
-            .enumerate()
-            .filter(|&(_, &facet)| facets.valence[facet as usize] == 1);
-        let boundary = outer
-            .map(|(slot, _)| (slot / (dim + 1), dim - slot % (dim + 1)))
-            .collect();
+        let cells = cells_of(&*mesh)?;
+        let mut host = basis.map(|basis| HostBasis {
+            basis: Box::new(basis.clone()),
+            cells: cells.clone(),
+            signs: vec![1.0; num_cells * n],
+        });
+        let topology = Topology::new(dim, mesh.num_vertices(), cells)?;
 
         let builtin;
         let dof_map = match dof_map {
             Some(dof_map) => dof_map,
             None => {
-                builtin = EntityDofMap::new(element, num_vertices, &cells, &facets);
+                builtin = topology.number(element.layout().map(|dof| dof.entity));
                 &builtin
             }
         };
-        let (mut dofs, num_dofs) = (vec![0; cells.len() * element.dofs()], dof_map.num_dofs());
-        dofs.chunks_mut(element.dofs())
-            .enumerate()
-            .for_each(|(cell, dofs)| dof_map.cell_dofs(cell, dofs));
+        let (mut dofs, num_dofs) = (vec![0; num_cells * n], dof_map.num_dofs());
+        (dofs.chunks_mut(n).enumerate()).for_each(|(cell, dofs)| dof_map.cell_dofs(cell, dofs));
         require(
             num_dofs <= dofs.len() && dofs.iter().all(|&dof| (dof as usize) < num_dofs),
             "the dof map does not fit its own count",
         )?;
-        let kernel = new_kernel(element, Options::default())?;
+        if let Some(HostBasis { signs, .. }) = &mut host {
+            (signs.chunks_mut(n).enumerate()).for_each(|(cell, out)| dof_map.cell_signs(cell, out));
+            let are_signs = signs.iter().all(|sign| sign.abs() == 1.0);
+            require(are_signs, "a sign must be 1 or −1")?;
+        }
+
+        let cells = host.as_ref().map_or(&topology.sorted, |host| &host.cells);
+        let mut coordinates = Vec::with_capacity(num_cells * (dim + 1) * dim);
+        for &vertex in cells.iter().flat_map(|cell| &cell[..=dim]) {
+            coordinates.extend(mesh.vertex(vertex as usize).into_iter().take(dim));
+        }
+        let boundary = topology.boundary();
+        let boundary = boundary.map(|(cell, opposite)| (cell, position(&cells[cell], opposite)));
+        let kernel = match basis {
+            Some(basis) => new_kernel(basis, Options::default())?,
+            None => new_kernel(&Basis::builtin(element), Options::default())?,
+        };
         Ok(Self(Arc::new(Data {
+            boundary: boundary.collect(),
+            traces: traces(element, basis.map(|_| &kernel))?,
+            locator: OnceLock::new(),
             mesh,
+            topology,
             kernel,
-            cells,
+            host,
             coordinates,
             dofs,
             num_dofs,
-            boundary,
         })))
     }
 
@@ -165,11 +183,15 @@ impl FunctionSpace {
     }
 
     /// The space, unless it has more unknowns than the limit.
-    pub(crate) fn within(self, limit: usize) -> Result<Self, Error> {
+    pub fn within(self, limit: usize) -> Result<Self, Error> {
         match self.num_dofs() {
             dofs if dofs > limit => Err(Error::TooManyDofs { dofs, limit }),
             _ => Ok(self),
         }
+    }
+
+    pub(crate) fn dim(&self) -> usize {
+        self.element().dim()
     }
 
     pub(crate) fn dofs(&self, cells: Range<usize>) -> &[u32] {
@@ -177,37 +199,89 @@ impl FunctionSpace {
         &self.0.dofs[cells.start * n..cells.end * n]
     }
 
-    /// The coefficients of some cells, from a global vector.
-    pub(crate) fn gather(&self, cells: Range<usize>, vector: &[f64]) -> Vec<f64> {
-        self.dofs(cells)
-            .iter()
-            .map(|&dof| vector[dof as usize])
-            .collect()
+    /// The signs of some cells' unknowns, unless all are 1.
+    pub(crate) fn signs(&self, cells: Range<usize>) -> Option<&[f64]> {
+        let n = self.element().dofs();
+        Some(&self.0.host.as_ref()?.signs[cells.start * n..cells.end * n])
     }
 
-    pub(crate) fn kernel(&self) -> &Kernel {
-        &self.0.kernel
+    /// Turns some cells' coefficients from global into local ones, or back.
+    pub(crate) fn orient(&self, cells: Range<usize>, values: &mut [f64]) {
+        let signs = self.signs(cells).unwrap_or_default();
+        (values.iter_mut().zip(signs)).for_each(|(value, sign)| *value *= sign);
+    }
+
+    /// The local coefficients of some cells, from a global vector.
+    pub(crate) fn gather(&self, cells: Range<usize>, vector: &[f64]) -> Vec<f64> {
+        let dofs = self.dofs(cells.clone()).iter();
+        let mut values: Vec<_> = dofs.map(|&dof| vector[dof as usize]).collect();
+        self.orient(cells, &mut values);
+        values
+    }
+
+    /// A global vector's function on one cell, with the vertices in the kernels' order.
+    pub(crate) fn restrict(&self, cell: usize, vector: &[f64]) -> Result<CellSolution<f64>, Error> {
+        let (cells, dofs) = (cell..cell + 1, self.cell_dofs(cell));
+        let x = &mut [0.0; MAX_CELL_DOFS][..dofs.len()];
+        (x.iter_mut().zip(dofs)).for_each(|(x, &dof)| *x = vector[dof as usize]);
+        self.orient(cells.clone(), x);
+        Ok(self.0.kernel.solution(self.coordinates(cells), x)?)
+    }
+
+    /// Kernels in this space's basis, and in the built-in one if that is another.
+    pub(crate) fn kernels(&self, options: Options) -> Result<(Kernel, Option<Kernel>), Error> {
+        let builtin = new_kernel(&Basis::builtin(self.element()), options)?;
+        Ok(match &self.0.host {
+            Some(host) => (new_kernel(&host.basis, options)?, Some(builtin)),
+            None => (builtin, None),
+        })
+    }
+
+    pub(crate) fn has_builtin_basis(&self) -> bool {
+        self.0.host.is_none()
+    }
+
+    pub(crate) fn traces(&self, facet: usize) -> &FacetTraces {
+        &self.0.traces[facet]
+    }
+
+    /// Numbers other unknowns, each on an entity given as a set of a cell's sorted vertices.
+    pub(crate) fn number(&self, entities: &[u8]) -> impl DofMap + use<> {
+        self.0.topology.number(entities.iter().copied())
     }
 
     pub(crate) fn num_cells(&self) -> usize {
-        self.0.cells.len()
+        self.0.topology.sorted.len()
     }
 
     /// A cell's vertices in the kernels' order.
     pub(crate) fn vertices(&self, cell: usize) -> &[u32] {
-        &self.0.cells[cell][..=self.element().dim()]
+        let host = self.0.host.as_ref();
+        &host.map_or(&self.0.topology.sorted, |host| &host.cells)[cell][..=self.dim()]
+    }
+
+    /// The place of a vertex among those of a cell.
+    pub(crate) fn local_vertex(&self, cell: usize, vertex: u32) -> usize {
+        position(self.vertices(cell), vertex)
     }
 
     pub(crate) fn coordinates(&self, cells: Range<usize>) -> &[f64] {
-        let dim = self.element().dim();
-        &self.0.coordinates[cells.start * (dim + 1) * dim..cells.end * (dim + 1) * dim]
+        let size = (self.dim() + 1) * self.dim();
+        &self.0.coordinates[cells.start * size..cells.end * size]
     }
 
     pub(crate) fn simplex(&self, cell: usize) -> Result<Simplex<f64>, Error> {
-        Ok(Simplex::new(
-            self.element().dim(),
-            self.coordinates(cell..cell + 1),
-        )?)
+        Ok(Simplex::new(self.dim(), self.coordinates(cell..cell + 1))?)
+    }
+
+    /// The side of a square or cube with the measure of the mesh.
+    pub(crate) fn length(&self) -> Result<f64, Error> {
+        let measures = self.map_cells(|cell| Ok(self.simplex(cell)?.measure()))?;
+        Ok(measures.iter().sum::<f64>().powf(1.0 / self.dim() as f64))
+    }
+
+    pub(crate) fn site(&self, cells: Range<usize>) -> Site<'_> {
+        Site::new(self.mesh(), cells)
     }
 
     pub(crate) fn boundary(&self) -> &[(usize, usize)] {
@@ -216,10 +290,16 @@ impl FunctionSpace {
 
     /// For each vertex in the kernels' order, its place in the mesh's own list.
     pub(crate) fn mesh_order(&self, cell: usize) -> [usize; 4] {
-        let own = self.mesh().cell(cell);
-        let mut order = [0, 1, 2, 3];
-        order[..=self.element().dim()].sort_unstable_by_key(|&i| own[i]);
+        let (own, mut order) = (self.mesh().cell(cell), [0, 1, 2, 3]);
+        if self.has_builtin_basis() {
+            order[..=self.dim()].sort_unstable_by_key(|&i| own[i]);
+        }
         order
+    }
+
+    /// Built at the first call.
+    pub(crate) fn locator(&self) -> &Locator {
+        self.0.locator.get_or_init(|| Locator::new(self.mesh()))
     }
 
     /// The points with these barycentric coordinates in each cell, as `[cell][point]`.
@@ -228,7 +308,7 @@ impl FunctionSpace {
         cells: Range<usize>,
         barycentric: &[[f64; 4]],
     ) -> Vec<Point> {
-        let dim = self.element().dim();
+        let dim = self.dim();
         let mut points = Vec::with_capacity(cells.len() * barycentric.len());
         for cell in self.coordinates(cells).chunks((dim + 1) * dim) {
             let coordinate = |vertex: usize, axis: usize| {
@@ -254,35 +334,34 @@ impl FunctionSpace {
         &self,
         work: impl Fn(Range<usize>) -> Result<T, Error> + Sync,
     ) -> Result<Vec<T>, Error> {
-        let cells = self.num_cells();
-        map_in_order(cells.div_ceil(CHUNK), |chunk| {
-            work(chunk * CHUNK..cells.min((chunk + 1) * CHUNK))
-        })
+        map_chunks(self.num_cells(), work)
+    }
+
+    /// Works on each cell in parallel.
+    pub(crate) fn map_cells<T: Send>(
+        &self,
+        work: impl Fn(usize) -> Result<T, Error> + Sync,
+    ) -> Result<Vec<T>, Error> {
+        let chunks = self.map_chunks(|cells| cells.map(&work).collect::<Result<Vec<_>, _>>())?;
+        Ok(chunks.into_iter().flatten().collect())
     }
 }
 
-/// Maps `0..count` in parallel. Of several errors it returns the first, whichever thread met it.
-pub(crate) fn map_in_order<T: Send>(
-    count: usize,
-    work: impl Fn(usize) -> Result<T, Error> + Sync,
-) -> Result<Vec<T>, Error> {
-    (0..count)
-        .into_par_iter()
-        .map(&work)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .collect()
+fn position(vertices: &[u32], vertex: u32) -> usize {
+    let found = vertices.iter().position(|&other| other == vertex);
+    found.expect("the vertex belongs to the cell")
 }
 
-pub(crate) fn new_kernel(element: Element, options: Options) -> Result<Kernel, Error> {
-    Ok(Kernel::new(&Basis::builtin(element), options, |len| {
-        vec![0.0; len]
-    })?)
+fn new_kernel(basis: &Basis, options: Options) -> Result<Kernel, Error> {
+    Ok(Kernel::new(basis, options, |len| vec![0.0; len])?)
 }
 
-/// The barycentric coordinates of a rule's points.
-pub(crate) fn points_of(rule: Rule) -> Vec<[f64; 4]> {
-    let mut points = Vec::new();
-    rule.for_each(|_, point, _| points.push(point));
-    points
+/// The barycentric coordinates of a rule's points, and its weights.
+pub(crate) fn points_of(rule: Rule) -> (Vec<[f64; 4]>, Vec<f64>) {
+    let (mut points, mut weights) = (Vec::new(), Vec::new());
+    rule.for_each(|_, point, weight| {
+        points.push(point);
+        weights.push(weight);
+    });
+    (points, weights)
 }

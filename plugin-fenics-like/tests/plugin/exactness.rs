@@ -78,7 +78,7 @@ fn polynomials_of_the_space_are_reproduced() {
             let (solution, eta) = minimum(&form);
             let errors = errornorm(&form, &solution).unwrap();
             assert!(
-                eta < 1e-11 && errors.energy < 1e-11,
+                eta < 1e-11 && errors.triple < 1e-11,
                 "{dim}D, k = {degree}, {functional:?}: {eta}, {errors:?}"
             );
         }
@@ -99,6 +99,6 @@ fn errors_are_integrated_through_a_layer_that_the_mesh_misses() {
         let form = form(&problem, unit_mesh(dim), 1);
         let errors = errornorm(&form, &minimum(&form).0).unwrap();
         assert_close(errors.l2, (w / 2.0).sqrt(), 0.01);
-        assert_close(errors.energy, (w / 2.0 + 0.5 / w).sqrt(), 0.01);
+        assert_close(errors.triple, (w / 2.0 + 0.5 / w).sqrt(), 0.01);
     }
 }

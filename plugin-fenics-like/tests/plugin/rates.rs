@@ -11,7 +11,7 @@ fn smooth_solutions_converge_with_order_k_plus_one() {
             let [before, after] = [coarse.clone(), refine_uniformly(coarse, dim)].map(|mesh| {
                 let form = form(&problem, mesh, degree);
                 let (solution, eta) = minimum(&form);
-                [eta, errornorm(&form, &solution).unwrap().energy]
+                [eta, errornorm(&form, &solution).unwrap().triple]
             });
             for (before, after) in before.into_iter().zip(after) {
                 let rate = (before / after).log2();

@@ -1,44 +1,44 @@
 //! The numerical factorisation of a run of nodes, and substitution with it.
 
-use super::dense::Front;
+use super::CellSystem;
+use super::dense::{Front, eliminate};
 use super::tree::{CONSTRAINED, Node, Tree};
-use crate::solver::{axpy, dot};
-use crate::{Error, Form};
+use crate::error::Error;
+use crate::vector::{axpy, dot};
+use std::array::from_fn;
 use std::ops::Range;
 
 /// A stack of Schur complements that wait for their parents.
-#[derive(Default)]
-pub(super) struct Update {
+pub(super) struct Update<const TRIANGLES: usize> {
     /// The size of each.
     sizes: Vec<usize>,
     /// Their unknowns' positions, ascending within each.
     unknowns: Vec<u32>,
-    /// Their packed lower triangles.
-    entries: Vec<f64>,
+    /// Their packed lower triangles, and those of their transposes.
+    entries: [Vec<f64>; TRIANGLES],
 }
 
 /// The columns of the factor that some nodes eliminate.
 ///
 /// They refer to a local vector: the nodes' own pivots, then the unknowns [outside](Self::outside).
-#[derive(Default)]
-pub(super) struct Fronts {
+pub(super) struct Fronts<const TRIANGLES: usize> {
     /// The size and the number of pivots of each front.
     shapes: Vec<[u32; 2]>,
     /// Each front's unknowns, pivots first.
     unknowns: Vec<u32>,
     /// Each front's columns, from the diagonal down.
-    entries: Vec<f64>,
+    entries: [Vec<f64>; TRIANGLES],
     pivots: usize,
     outside: Vec<u32>,
 }
 
-struct Worker<'a> {
-    form: &'a Form,
+struct Worker<'a, const TRIANGLES: usize> {
+    system: &'a dyn CellSystem,
     tree: &'a Tree,
     parallel: bool,
-    fronts: Fronts,
-    stack: Update,
-    front: Front,
+    fronts: Fronts<TRIANGLES>,
+    stack: Update<TRIANGLES>,
+    front: [Front; TRIANGLES],
     /// The positions of the front's unknowns.
     unknowns: Vec<u32>,
     /// Where a child's unknowns lie in the front, or a cell's in its matrix.
@@ -47,21 +47,29 @@ struct Worker<'a> {
     cell_matrix: Vec<f64>,
 }
 
-impl<'a> Worker<'a> {
-    fn new(form: &'a Form, tree: &'a Tree, parallel: bool) -> Self {
-        let cell_matrix = vec![0.0; form.function_space().element().dofs().pow(2)];
-        let (fronts, stack, front, unknowns, places, sorted) = Default::default();
+impl<'a, const TRIANGLES: usize> Worker<'a, TRIANGLES> {
+    fn new(system: &'a dyn CellSystem, tree: &'a Tree, parallel: bool) -> Self {
         Self {
-            form,
+            system,
             tree,
             parallel,
-            fronts,
-            stack,
-            front,
-            unknowns,
-            places,
-            sorted,
-            cell_matrix,
+            fronts: Fronts {
+                shapes: Vec::new(),
+                unknowns: Vec::new(),
+                entries: from_fn(|_| Vec::new()),
+                pivots: 0,
+                outside: Vec::new(),
+            },
+            stack: Update {
+                sizes: Vec::new(),
+                unknowns: Vec::new(),
+                entries: from_fn(|_| Vec::new()),
+            },
+            front: from_fn(|_| Front::default()),
+            unknowns: Vec::new(),
+            places: Vec::new(),
+            sorted: Vec::new(),
+            cell_matrix: vec![0.0; system.cell_dofs(0).len().pow(2)],
         }
     }
 
@@ -84,8 +92,8 @@ impl<'a> Worker<'a> {
 
     #[inline(always)]
     fn load_cell(&mut self, node: Node) -> Result<(), Error> {
-        let dofs = self.form.function_space().cell_dofs(node.cell as usize);
-        self.form
+        let dofs = self.system.cell_dofs(node.cell as usize);
+        self.system
             .cell_matrix(node.cell as usize, &mut self.cell_matrix)?;
         self.sorted.clear();
         for (local, &dof) in dofs.iter().enumerate() {
@@ -98,14 +106,19 @@ impl<'a> Worker<'a> {
         self.unknowns.clear();
         self.unknowns
             .extend(self.sorted.iter().map(|&key| (key >> 32) as u32));
-        self.front.reset(self.sorted.len())?;
-        for (column, &key) in self.sorted.iter().enumerate() {
-            let source = &self.cell_matrix[key as u32 as usize * dofs.len()..][..dofs.len()];
-            for (entry, &row) in self.front.column_mut(column)[column..]
-                .iter_mut()
-                .zip(&self.sorted[column..])
-            {
-                *entry = source[row as u32 as usize];
+        for (triangle, front) in self.front.iter_mut().enumerate() {
+            front.reset(self.sorted.len())?;
+            // The last triangle is that of the transpose, whose columns are the matrix's rows.
+            let [down, across] = match triangle + 1 == TRIANGLES {
+                true => [1, dofs.len()],
+                false => [dofs.len(), 1],
+            };
+            for (column, &key) in self.sorted.iter().enumerate() {
+                let source = &self.cell_matrix[key as u32 as usize * across..];
+                let entries = front.column_mut(column)[column..].iter_mut();
+                for (entry, &row) in entries.zip(&self.sorted[column..]) {
+                    *entry = source[row as u32 as usize * down];
+                }
             }
         }
         Ok(())
@@ -124,10 +137,14 @@ impl<'a> Worker<'a> {
             .extend(&unknowns[unknowns.len() - sizes[children..].iter().sum::<usize>()..]);
         self.unknowns.sort_unstable();
         self.unknowns.dedup();
-        self.front.reset(self.unknowns.len())?;
+        for front in &mut self.front {
+            front.reset(self.unknowns.len())?;
+        }
         for size in sizes.drain(children..).rev() {
-            let (first_unknown, first_entry) =
-                (unknowns.len() - size, entries.len() - size * (size + 1) / 2);
+            let (first_unknown, first_entry) = (
+                unknowns.len() - size,
+                entries[0].len() - size * (size + 1) / 2,
+            );
             self.places.clear();
             let mut place = 0;
             for &unknown in &unknowns[first_unknown..] {
@@ -136,19 +153,21 @@ impl<'a> Worker<'a> {
                 }
                 self.places.push(place as u32);
             }
-            let mut packed = &entries[first_entry..];
-            for (index, &column) in self.places.iter().enumerate() {
-                let (target, (source, rest)) = (
-                    self.front.column_mut(column as usize),
-                    packed.split_at(size - index),
-                );
-                for (&row, value) in self.places[index..].iter().zip(source) {
-                    target[row as usize] += value;
+            for (front, entries) in self.front.iter_mut().zip(&mut *entries) {
+                let mut packed = &entries[first_entry..];
+                for (index, &column) in self.places.iter().enumerate() {
+                    let (target, (source, rest)) = (
+                        front.column_mut(column as usize),
+                        packed.split_at(size - index),
+                    );
+                    for (&row, value) in self.places[index..].iter().zip(source) {
+                        target[row as usize] += value;
+                    }
+                    packed = rest;
                 }
-                packed = rest;
+                entries.truncate(first_entry);
             }
             unknowns.truncate(first_unknown);
-            entries.truncate(first_entry);
         }
         Ok(())
     }
@@ -157,19 +176,22 @@ impl<'a> Worker<'a> {
     fn eliminate(&mut self, pivots: usize) -> Result<(), Error> {
         let size = self.unknowns.len();
         if pivots > 0 {
-            self.front.eliminate(pivots, self.parallel)?;
-            self.front.pack(0..pivots, &mut self.fronts.entries)?;
+            eliminate(&mut self.front, pivots, self.parallel)?;
             self.fronts.shapes.push([size as u32, pivots as u32]);
             self.fronts.unknowns.extend(&self.unknowns);
             self.fronts.pivots += pivots;
         }
         self.stack.sizes.push(size - pivots);
         self.stack.unknowns.extend(&self.unknowns[pivots..]);
-        self.front.pack(pivots..size, &mut self.stack.entries)
+        for (triangle, front) in self.front.iter().enumerate() {
+            front.pack(0..pivots, &mut self.fronts.entries[triangle])?;
+            front.pack(pivots..size, &mut self.stack.entries[triangle])?;
+        }
+        Ok(())
     }
 
     /// Renumbers the fronts' unknowns for the local vector.
-    fn finish(self) -> (Fronts, Update) {
+    fn finish(self) -> (Fronts<TRIANGLES>, Update<TRIANGLES>) {
         let Self {
             mut fronts,
             mut stack,
@@ -186,31 +208,36 @@ impl<'a> Worker<'a> {
                 _ => pivots + fronts.outside.partition_point(|other| other < unknown) as u32,
             };
         }
-        fronts.entries.shrink_to_fit();
-        stack.entries.shrink_to_fit();
+        (fronts.entries.iter_mut().chain(&mut stack.entries)).for_each(Vec::shrink_to_fit);
         (fronts, stack)
     }
 }
 
-impl Fronts {
+impl<const TRIANGLES: usize> Fronts<TRIANGLES> {
     /// Factorises a complete subtree, and returns the Schur complement of its root too.
     pub fn of_subtree(
-        form: &Form,
+        system: &dyn CellSystem,
         tree: &Tree,
         nodes: Range<usize>,
-    ) -> Result<(Self, Update), Error> {
-        let mut worker = Worker::new(form, tree, false);
+    ) -> Result<(Self, Update<TRIANGLES>), Error> {
+        let mut worker = Worker::<TRIANGLES>::new(system, tree, false);
         worker.factorize(nodes)?;
         Ok(worker.finish())
     }
 
     /// Factorises the nodes above the subtrees, from the Schur complements of those.
-    pub fn of_top(form: &Form, tree: &Tree, updates: Vec<Update>) -> Result<Self, Error> {
-        let mut worker = Worker::new(form, tree, true);
+    pub fn of_top(
+        system: &dyn CellSystem,
+        tree: &Tree,
+        updates: Vec<Update<TRIANGLES>>,
+    ) -> Result<Self, Error> {
+        let mut worker = Worker::<TRIANGLES>::new(system, tree, true);
         for (subtree, update) in updates.into_iter().enumerate() {
             worker.stack.sizes.extend(update.sizes);
             worker.stack.unknowns.extend(update.unknowns);
-            worker.stack.entries.extend(update.entries);
+            for (stack, entries) in worker.stack.entries.iter_mut().zip(update.entries) {
+                stack.extend(entries);
+            }
             worker.factorize(tree.nodes_after(subtree))?;
         }
         Ok(worker.finish().0)
@@ -226,9 +253,9 @@ impl Fronts {
     }
 
     /// x ← L⁻¹ x
-    pub fn forward(&self, x: &mut [f64]) {
+    pub fn forward(&self, triangle: usize, x: &mut [f64]) {
         let (mut unknowns, mut entries, mut local) =
-            (&self.unknowns[..], &self.entries[..], Vec::new());
+            (&self.unknowns[..], &self.entries[triangle][..], Vec::new());
         for &[size, pivots] in &self.shapes {
             let (own, rest) = unknowns.split_at(size as usize);
             gather(x, own, &mut local);
@@ -247,9 +274,9 @@ impl Fronts {
     }
 
     /// x ← L⁻ᵀ x
-    pub fn backward(&self, x: &mut [f64]) {
+    pub fn backward(&self, triangle: usize, x: &mut [f64]) {
         let (mut unknowns, mut entries, mut local) =
-            (&self.unknowns[..], &self.entries[..], Vec::new());
+            (&self.unknowns[..], &self.entries[triangle][..], Vec::new());
         for &[size, pivots] in self.shapes.iter().rev() {
             let (rest, own) = unknowns.split_at(unknowns.len() - size as usize);
             gather(x, own, &mut local);

@@ -1,4 +1,4 @@
-//! A Cholesky factorisation that works on cell matrices.
+//! A Cholesky or LU factorisation that works on cell matrices.
 //!
 //! Cells are merged into ever larger patches, and an unknown is eliminated as soon as a patch holds
 //! all its cells, which begins with static condensation. Nothing is assembled globally, the order
@@ -12,9 +12,11 @@ mod fronts;
 mod ordering;
 mod tree;
 
-use crate::space::map_in_order;
-use crate::traits::{Factorization, LinearSolver};
-use crate::{Error, Form};
+use super::{Factorization, LinearSolver};
+use crate::error::Error;
+use crate::form::Form;
+use crate::parallel::map_in_order;
+use crate::space::FunctionSpace;
 use fronts::{Fronts, Update};
 use rayon::prelude::*;
 use tree::{CONSTRAINED, Tree};
@@ -23,33 +25,94 @@ use tree::{CONSTRAINED, Tree};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Multifrontal;
 
-struct Factor {
+/// A matrix that is a sum of cell matrices.
+pub(crate) trait CellSystem: Sync {
+    /// A space on the same cells.
+    fn space(&self) -> &FunctionSpace;
+
+    /// Whether each unknown is left out.
+    fn constrained(&self) -> &[bool];
+
+    fn cell_dofs(&self, cell: usize) -> &[u32];
+
+    /// Writes it as `[row][column]`.
+    fn cell_matrix(&self, cell: usize, matrix: &mut [f64]) -> Result<(), Error>;
+}
+
+impl CellSystem for Form {
+    fn space(&self) -> &FunctionSpace {
+        self.function_space()
+    }
+
+    fn constrained(&self) -> &[bool] {
+        self.constrained()
+    }
+
+    fn cell_dofs(&self, cell: usize) -> &[u32] {
+        self.function_space().cell_dofs(cell)
+    }
+
+    fn cell_matrix(&self, cell: usize, matrix: &mut [f64]) -> Result<(), Error> {
+        self.cell_matrix(cell, matrix)
+    }
+}
+
+/// With one triangle, L of a Cholesky factorisation. With two, L and Uᵀ of an LU factorisation
+/// without pivoting, which suits a matrix whose symmetric part is about positive definite.
+pub(crate) struct Factor<const TRIANGLES: usize> {
     /// Each unknown's place in the order of elimination.
     position: Vec<u32>,
     /// The independent subtrees, whose pivots come first and in this order.
-    subtrees: Vec<Fronts>,
+    subtrees: Vec<Fronts<TRIANGLES>>,
     /// What remains above them.
-    top: Fronts,
+    top: Fronts<TRIANGLES>,
 }
 
 impl LinearSolver for Multifrontal {
     fn factorize(&self, form: &Form) -> Result<Box<dyn Factorization>, Error> {
-        let tree = Tree::new(form)?;
-        let parts = map_in_order(tree.subtrees.len(), |index| {
-            Fronts::of_subtree(form, &tree, tree.subtrees[index].clone())
-        })?;
-        let (subtrees, updates): (Vec<Fronts>, Vec<Update>) = parts.into_iter().unzip();
-        let top = Fronts::of_top(form, &tree, updates)?;
-        Ok(Box::new(Factor {
-            position: tree.position,
-            subtrees,
-            top,
-        }))
+        Ok(Box::new(Factor::<1>::new(form)?))
+    }
+
+    fn is_direct(&self) -> bool {
+        true
     }
 }
 
-impl Factorization for Factor {
+impl Factorization for Factor<1> {
     fn solve(&self, vector: &mut [f64]) -> Result<(), Error> {
+        self.substitute([0, 0], vector);
+        Ok(())
+    }
+}
+
+impl Factor<2> {
+    /// x ← A⁻¹ x
+    pub fn solve(&self, vector: &mut [f64]) {
+        self.substitute([0, 1], vector);
+    }
+
+    /// x ← A⁻ᵀ x
+    pub fn solve_transposed(&self, vector: &mut [f64]) {
+        self.substitute([1, 0], vector);
+    }
+}
+
+impl<const TRIANGLES: usize> Factor<TRIANGLES> {
+    pub fn new(system: &dyn CellSystem) -> Result<Self, Error> {
+        let tree = Tree::new(system)?;
+        let parts = map_in_order(tree.subtrees.len(), |index| {
+            Fronts::of_subtree(system, &tree, tree.subtrees[index].clone())
+        })?;
+        let (subtrees, updates): (Vec<_>, Vec<Update<TRIANGLES>>) = parts.into_iter().unzip();
+        Ok(Self {
+            top: Fronts::of_top(system, &tree, updates)?,
+            position: tree.position,
+            subtrees,
+        })
+    }
+
+    /// Solves with the first of these triangles, and then with the transpose of the second.
+    fn substitute(&self, [first, second]: [usize; 2], vector: &mut [f64]) {
         let mut ordered = vec![0.0; vector.len()];
         let free = || {
             self.position
@@ -69,7 +132,7 @@ impl Factorization for Factor {
         let mut locals: Vec<_> = (self.subtrees.par_iter().zip(&parts))
             .map(|(subtree, own)| {
                 let mut local = [own, &vec![0.0; subtree.outside().len()][..]].concat();
-                subtree.forward(&mut local);
+                subtree.forward(first, &mut local);
                 local
             })
             .collect();
@@ -80,8 +143,8 @@ impl Factorization for Factor {
                 .zip(&local[subtree.pivots()..])
                 .for_each(|(&position, value)| top[position as usize - offset] += value);
         }
-        self.top.forward(top);
-        self.top.backward(top);
+        self.top.forward(first, top);
+        self.top.backward(second, top);
         self.subtrees
             .par_iter()
             .zip(&mut locals)
@@ -92,11 +155,10 @@ impl Factorization for Factor {
                     .iter()
                     .zip(&mut local[own.len()..])
                     .for_each(|(&position, value)| *value = top[position as usize - offset]);
-                subtree.backward(local);
+                subtree.backward(second, local);
                 own.copy_from_slice(&local[..own.len()]);
             });
 
         free().for_each(|(dof, &position)| vector[dof] = ordered[position as usize]);
-        Ok(())
     }
 }

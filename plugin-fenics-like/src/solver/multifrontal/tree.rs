@@ -1,9 +1,11 @@
 //! The tree of patches, and the order of the unknowns that follows from it.
 
+use super::CellSystem;
 use super::ordering::vertex_order;
 use crate::collections::Buckets;
 use crate::collections::DisjointSets;
-use crate::{Error, Form};
+use crate::error::Error;
+use crate::space::FunctionSpace;
 use std::ops::Range;
 
 /// In place of the position of an unknown that is not solved for.
@@ -44,8 +46,7 @@ const NO_PARENT: u32 = u32::MAX;
 
 impl Patches {
     /// Eliminating a vertex merges all patches around it.
-    fn new(form: &Form) -> Result<Self, Error> {
-        let space = form.function_space();
+    fn new(space: &FunctionSpace) -> Result<Self, Error> {
         let (cells, vertices) = (space.num_cells(), space.mesh().num_vertices());
         let incidence = (0..cells).flat_map(|cell| {
             space
@@ -84,9 +85,9 @@ impl Patches {
 }
 
 impl Tree {
-    pub fn new(form: &Form) -> Result<Self, Error> {
-        let space = form.function_space();
-        let Patches { parent, children } = Patches::new(form)?;
+    pub fn new(system: &dyn CellSystem) -> Result<Self, Error> {
+        let space = system.space();
+        let Patches { parent, children } = Patches::new(space)?;
         let count = parent.len();
         let mut sizes = vec![1; count];
         for patch in (0..count).filter(|&patch| parent[patch] != NO_PARENT) {
@@ -125,9 +126,9 @@ impl Tree {
 
         // An unknown belongs to the lowest common ancestor of its cells. In postorder that is the
         // first ancestor of its first cell that does not precede its last.
-        let mut spans = vec![[u32::MAX, 0]; space.num_dofs()];
+        let mut spans = vec![[u32::MAX, 0]; system.constrained().len()];
         for cell in 0..space.num_cells() {
-            for &dof in space.cell_dofs(cell) {
+            for &dof in system.cell_dofs(cell) {
                 let [first, last] = &mut spans[dof as usize];
                 (*first, *last) = ((*first).min(place[cell]), (*last).max(place[cell]));
             }
@@ -136,7 +137,7 @@ impl Tree {
         for (dof, &[mut node, last]) in spans
             .iter()
             .enumerate()
-            .filter(|&(dof, _)| !form.constrained()[dof])
+            .filter(|&(dof, _)| !system.constrained()[dof])
         {
             while node < last {
                 node = above[node as usize];

@@ -1,3 +1,5 @@
+//! What the algorithms need to know of a mesh.
+
 /// A position or a vector. In 2D the third entry is zero.
 pub type Point = [f64; 3];
 

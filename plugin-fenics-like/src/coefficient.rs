@@ -1,5 +1,8 @@
-use super::{Point, SimplexMesh};
-use crate::{Datum, Error};
+//! Data as functions of position.
+
+use crate::debug::debug_as;
+use crate::error::{Datum, Error};
+use crate::simplex_mesh::{Point, SimplexMesh};
 use std::ops::Range;
 
 /// Where the points that a [`Coefficient`] is asked for lie.
@@ -13,6 +16,8 @@ pub struct Site<'a> {
     /// The outward unit normal for boundary data, whose points lie on one facet. Otherwise zero.
     pub normal: Point,
 }
+
+debug_as!(Site<'_>, "Site", |site| { cells: site.cells, normal: site.normal });
 
 impl<'a> Site<'a> {
     /// Inside some cells of a mesh.
@@ -48,7 +53,7 @@ impl Enclosure {
     }
 }
 
-/// A function of position: β, c, f, boundary data or an exact solution.
+/// A function of position: β, c, f, K, boundary data or an exact solution.
 ///
 /// Numbers and arrays are constant coefficients, and so is any `Fn(Point)` that returns one a
 /// variable one.
@@ -149,15 +154,25 @@ impl Coefficient for f64 {
     }
 }
 
+/// The values of a datum, which may not be finite.
+pub(crate) fn sample_unchecked(
+    coefficient: &dyn Coefficient,
+    site: &Site<'_>,
+    points: &[Point],
+) -> Result<Vec<f64>, Error> {
+    let mut values = vec![0.0; points.len() * coefficient.components()];
+    let evaluated = coefficient.eval_at(site, points, &mut values);
+    evaluated.map(|()| values).map_err(Error::External)
+}
+
 /// The values of a datum, all finite.
 pub(crate) fn sample(
     coefficient: &dyn Coefficient,
     datum: Datum,
+    site: &Site<'_>,
     points: &[Point],
-    normal: Point,
 ) -> Result<Vec<f64>, Error> {
-    let mut values = vec![0.0; points.len() * coefficient.components()];
-    coefficient.eval(points, normal, &mut values);
+    let values = sample_unchecked(coefficient, site, points)?;
     match values.iter().position(|value| !value.is_finite()) {
         Some(index) => Err(Error::NotFinite {
             datum,

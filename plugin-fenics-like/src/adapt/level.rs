@@ -1,0 +1,197 @@
+//! SOLVE and ESTIMATE on one mesh.
+
+use super::marks::Mask;
+use super::{AdaptiveSolver, Level};
+use crate::assessment::{Assessment, require_finite_fluxes};
+use crate::error::Error;
+use crate::estimate::{careful_indicators, errornorm, squared_noise};
+use crate::form::Form;
+use crate::problem::{Outflow, Problem, Scaling};
+use crate::reference::Effort;
+use crate::scales::{self, Sizes};
+use crate::solver::{Minimum, minimize};
+use crate::space::FunctionSpace;
+use fosls_core::marking::Floor;
+use std::time::Instant;
+
+/// While η is above the tolerance the error is estimated only for the record: on levels of up to
+/// this many unknowns, which cost next to nothing,
+const ALWAYS_ESTIMATED: usize = 2000;
+/// and on larger ones as long as those make up at most this share of all unknowns so far.
+const ESTIMATED_SHARE: f64 = 0.04;
+/// The ordinary quadrature has missed something if the careful one finds this factor more.
+const MISSED: f64 = 1.1;
+
+/// What stays the same through a run, and what it has learnt.
+pub(super) struct Run<'a> {
+    pub settings: &'a AdaptiveSolver,
+    pub problem: Problem,
+    pub sizes: Sizes,
+    pub floor: Floor<f64>,
+    effort: Effort,
+    /// The unknowns of all levels, and of those with an estimate.
+    solved: usize,
+    estimated: usize,
+}
+
+/// A level that has been solved and estimated.
+pub(super) struct Solved {
+    pub form: Form,
+    pub minimum: Minimum,
+    pub mask: Mask,
+    pub level: Level,
+    /// Whether η meets the tolerance, also under the careful quadrature. True under an accuracy alone.
+    pub meets_tolerance: bool,
+    /// Whether the indicators have been through that quadrature.
+    pub checked: bool,
+    /// `None` if it was not needed, or if round-off defeated the second solve.
+    pub assessment: Option<Assessment>,
+}
+
+impl Solved {
+    pub fn has_converged(&self) -> bool {
+        self.meets_tolerance
+            && self
+                .assessment
+                .as_ref()
+                .is_some_and(|errors| errors.ratio() <= 1.0)
+    }
+}
+
+impl<'a> Run<'a> {
+    /// Fixes the scales and the open choices, from the first space.
+    pub fn new(
+        settings: &'a AdaptiveSolver,
+        problem: &Problem,
+        space: &FunctionSpace,
+    ) -> Result<Self, Error> {
+        let sizes = Sizes::new(problem, space)?;
+        let mut problem = problem.clone();
+        problem.scaling = Scaling::Fixed(scales::of_functional(&problem, || Ok(sizes))?);
+        problem.holds_inflow_slopes = settings.goal.is_set();
+        if settings.goal.accuracy.is_some() {
+            problem.outflow.get_or_insert(Outflow::Auto);
+        }
+        Ok(Self {
+            floor: Floor::new(sizes.diffusion, sizes.scales)?,
+            effort: Effort::ROUTINE,
+            solved: 0,
+            estimated: 0,
+            settings,
+            problem,
+            sizes,
+        })
+    }
+
+    pub fn solve(&mut self, space: &FunctionSpace, started: Instant) -> Result<Solved, Error> {
+        let goal = &self.settings.goal;
+        let form = Form::new(&self.problem, space)?;
+        require_finite_fluxes(&form, &goal.fluxes)?;
+        let mut minimum = minimize(&form, &*self.settings.solver)?;
+        let mask = Mask::new(space, self.floor)?;
+        let ignores_eta = goal.accuracy.is_some() && goal.tolerance == 0.0;
+        // A small η may only mean that the rule for f has missed a layer.
+        let checked = !ignores_eta && mask.meets(goal.tolerance, &minimum.indicators);
+        if checked
+            && let Some(careful) = careful_indicators(&form, &minimum.solution)?
+            && (!mask.meets(goal.tolerance, &careful) || was_missed(&careful, &minimum))
+        {
+            minimum.indicators = careful;
+        }
+        let errors = self
+            .problem
+            .exact
+            .as_ref()
+            .map(|_| errornorm(&form, &minimum.solution));
+        let mut solved = Solved {
+            level: Level {
+                cells: space.num_cells(),
+                dofs: space.num_dofs(),
+                estimator: estimator(&minimum.indicators),
+                refinable_estimator: mask.refinable(&minimum.indicators),
+                errors: errors.transpose()?,
+                estimated_error: None,
+                seconds: 0.0,
+            },
+            meets_tolerance: ignores_eta || mask.meets(goal.tolerance, &minimum.indicators),
+            assessment: None,
+            form,
+            minimum,
+            mask,
+            checked,
+        };
+
+        let dofs = space.num_dofs();
+        self.solved += dofs;
+        let is_cheap = dofs <= ALWAYS_ESTIMATED
+            || (self.estimated + dofs) as f64 <= ESTIMATED_SHARE * self.solved as f64;
+        if solved.meets_tolerance
+            || goal.accuracy.is_some()
+            || is_cheap
+            || self.settings.max_levels == 1
+        {
+            self.estimated += dofs;
+            self.assess(&mut solved)?;
+        }
+        solved.level.seconds = started.elapsed().as_secs_f64();
+        Ok(solved)
+    }
+
+    /// Estimates the error. Before a result is believed, the data are searched thoroughly, and if
+    /// that changes the verdict they are from then on.
+    pub fn assess(&mut self, solved: &mut Solved) -> Result<(), Error> {
+        let is_single = self.settings.max_levels == 1;
+        solved.assessment = self.assessment(
+            solved,
+            if is_single {
+                Effort::THOROUGH
+            } else {
+                self.effort
+            },
+        )?;
+        let is_rough = solved
+            .assessment
+            .as_ref()
+            .is_some_and(Assessment::has_rough_data);
+        if solved.has_converged() && is_rough && !is_single && self.effort != Effort::THOROUGH {
+            let routine = solved
+                .assessment
+                .take()
+                .map_or(0.0, |errors| errors.ratio());
+            solved.assessment = self.assessment(solved, Effort::THOROUGH)?;
+            if solved
+                .assessment
+                .as_ref()
+                .is_some_and(|errors| errors.ratio() > MISSED * routine.max(1.0))
+            {
+                self.effort = Effort::THOROUGH;
+            }
+        }
+        solved.level.estimated_error = solved.assessment.as_ref().map(|errors| errors.estimate.rms);
+        Ok(())
+    }
+
+    pub fn routine_assessment(&self, solved: &Solved) -> Result<Assessment, Error> {
+        self.assessment(solved, self.effort)?
+            .ok_or(Error::Factorization)
+    }
+
+    fn assessment(&self, solved: &Solved, effort: Effort) -> Result<Option<Assessment>, Error> {
+        let (solution, goal) = (&solved.minimum.solution, &self.settings.goal);
+        match Assessment::new(&solved.form, solution, goal, self.sizes, effort) {
+            Ok(assessment) => Ok(Some(assessment)),
+            Err(Error::Factorization) => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+}
+
+pub(super) fn estimator(indicators: &[f64]) -> f64 {
+    indicators.iter().sum::<f64>().sqrt()
+}
+
+/// Whether the careful quadrature finds markedly more than the ordinary one did.
+pub(super) fn was_missed(careful: &[f64], minimum: &Minimum) -> bool {
+    estimator(careful)
+        > MISSED * estimator(&minimum.indicators) + squared_noise(&minimum.solution).sqrt()
+}

@@ -1,0 +1,131 @@
+//! The choices for an adaptive run.
+
+use super::Marking;
+use crate::assessment::Goal;
+use crate::conditions::Boundary;
+use crate::debug::debug_as;
+use crate::error::{Error, require};
+use crate::simplex_mesh::Point;
+use crate::solver::{LinearSolver, Multifrontal};
+use fosls_core::marking::DoerflerSearch;
+use std::sync::Arc;
+
+/// The settings of an adaptive run. With one level it is a single solve with a full report.
+#[derive(Clone)]
+pub struct AdaptiveSolver {
+    /// `None` leaves it to the run.
+    pub(super) degree: Option<usize>,
+    pub(super) marking: Option<Marking>,
+    pub(super) goal: Goal,
+    pub(super) max_dofs: usize,
+    pub(super) max_levels: usize,
+    pub(super) solver: Arc<dyn LinearSolver>,
+}
+
+debug_as!(AdaptiveSolver, "AdaptiveSolver", |solver| {
+    degree: solver.degree,
+    marking: solver.marking,
+    goal: solver.goal,
+    max_dofs: solver.max_dofs,
+    max_levels: solver.max_levels,
+});
+
+impl AdaptiveSolver {
+    /// RT_k × P_(k+1) with k = `degree`. Without a goal it runs to a million unknowns or 200 levels.
+    pub fn new(degree: usize) -> Self {
+        Self {
+            degree: Some(degree),
+            marking: None,
+            goal: Goal::default(),
+            max_dofs: 1_000_000,
+            max_levels: 200,
+            solver: Arc::new(Multifrontal),
+        }
+    }
+
+    /// A run to this [accuracy](Self::with_accuracy) that chooses its own degree.
+    pub fn for_accuracy(accuracy: f64) -> Self {
+        Self {
+            degree: None,
+            ..Self::new(0).with_accuracy(accuracy)
+        }
+    }
+
+    /// Stops when the estimated errors are at most `accuracy` times their scales: the range of u for
+    /// its root mean square, the probes and the means, and each flux for itself, or a hundredth of
+    /// the largest if that is more.
+    pub fn with_accuracy(mut self, accuracy: f64) -> Self {
+        self.goal.accuracy = Some(accuracy);
+        self
+    }
+
+    /// Stops at η ≤ `tolerance`, if the estimated errors of u are within it too, and within a tenth
+    /// of the range of u. With an accuracy as well, both must hold.
+    pub fn with_tolerance(mut self, tolerance: f64) -> Self {
+        self.goal.tolerance = tolerance;
+        self
+    }
+
+    /// Sets points at which u is reported and held to the goal. One just outside the mesh, as on a
+    /// curved wall, takes the nearest value.
+    pub fn with_probes(mut self, probes: Vec<Point>) -> Self {
+        self.goal.probes = probes;
+        self
+    }
+
+    /// Sets parts of the boundary whose fluxes are reported, and held to the accuracy.
+    pub fn with_fluxes(mut self, parts: Vec<Boundary>) -> Self {
+        self.goal.fluxes = parts;
+        self
+    }
+
+    /// Sets the marking. By default it is the paper's, maximum marking with θ = 0.6, while η is the
+    /// guide, and Dörfler's while the estimated error is.
+    pub fn with_marking(self, marking: Marking) -> Self {
+        Self {
+            marking: Some(marking),
+            ..self
+        }
+    }
+
+    /// Solves no system with more unknowns.
+    pub fn with_max_dofs(self, max_dofs: usize) -> Self {
+        Self { max_dofs, ..self }
+    }
+
+    /// Solves on at most this many meshes.
+    pub fn with_max_levels(self, max_levels: usize) -> Self {
+        Self { max_levels, ..self }
+    }
+
+    /// Sets the linear solver of the least-squares systems. The error estimate always takes a
+    /// direct one of its own.
+    pub fn with_solver(self, solver: impl LinearSolver + 'static) -> Self {
+        Self {
+            solver: Arc::new(solver),
+            ..self
+        }
+    }
+
+    /// The degree in this dimension. Stretched cells need k ≥ 2.
+    pub(super) fn degree(&self, _dim: usize) -> usize {
+        self.degree.unwrap_or(2)
+    }
+
+    pub(super) fn check(&self) -> Result<(), Error> {
+        require(
+            self.goal.tolerance >= 0.0,
+            "the tolerance must not be negative",
+        )?;
+        let is_share = |accuracy: f64| 0.0 < accuracy && accuracy <= 1.0;
+        require(
+            self.goal.accuracy.is_none_or(is_share),
+            "the accuracy must be above 0 and at most 1",
+        )?;
+        require(self.max_levels > 0, "at least one level must be allowed")?;
+        if let Some(Marking::Maximum(fraction) | Marking::Doerfler(fraction)) = self.marking {
+            DoerflerSearch::new(fraction)?;
+        }
+        Ok(())
+    }
+}

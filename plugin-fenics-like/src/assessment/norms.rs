@@ -1,0 +1,113 @@
+//! Sizes of the reference's functions on each cell.
+
+use crate::error::Error;
+use crate::form::Form;
+use crate::reference::{Lagrange, Nodal, Reference};
+use crate::vector::{dot, extremes, gradients};
+use fosls_core::Scales;
+
+/// The reference's differences are enlarged at most this much. Beyond it, round-off in a well
+/// resolved solution would pass for error.
+const MOST_DOUBT: f64 = 100.0;
+
+/// u* − u_h on one cell.
+#[derive(Clone, Copy)]
+pub(super) struct CellError {
+    /// ∫ (u* − u_h)²
+    pub square: f64,
+    /// The largest difference between u* and its interpolant of the degree of u_h. Unlike the error,
+    /// it arises in the cell itself.
+    pub surplus: f64,
+    /// The least and greatest nodal values of u*.
+    pub range: [f64; 2],
+}
+
+/// u − I u at the nodes, as `[node][function]`, where I interpolates one degree lower.
+fn surplus_matrix(basis: &Lagrange) -> Vec<f64> {
+    let (lower, n) = (Lagrange::new(basis.dim, basis.degree - 1), basis.len());
+    let samples: Vec<Vec<_>> = lower.points().map(|x| basis.values(&x).collect()).collect();
+    let mut matrix = vec![0.0; n * n];
+    for (node, (row, point)) in matrix.chunks_mut(n).zip(basis.points()).enumerate() {
+        row[node] = 1.0;
+        for (share, sample) in lower.values(&point).zip(&samples) {
+            crate::vector::axpy(row, -share, sample);
+        }
+    }
+    matrix
+}
+
+pub(super) fn cell_errors(form: &Form, reference: &Reference) -> Result<Vec<CellError>, Error> {
+    let (system, rule) = (&reference.system, &reference.system.shapes.cell);
+    let surplus = surplus_matrix(&rule.basis);
+    form.function_space().map_cells(|cell| {
+        let error = reference.error.on_cell(cell);
+        let square =
+            |(q, weight): (usize, &f64)| weight * dot(rule.table.values(q), &error).powi(2);
+        let beyond = surplus
+            .chunks(error.len())
+            .map(|row| dot(row, &error).abs());
+        Ok(CellError {
+            square: system.summary(cell).measure
+                * rule.weights.iter().enumerate().map(square).sum::<f64>(),
+            surplus: beyond.fold(0.0, f64::max),
+            range: extremes(error.iter().zip(system.discrete(cell)).map(|(e, u)| e + u)),
+        })
+    })
+}
+
+/// ∫ z², ∫ ε K |∇z|² and the stabilisation ∫ τ (β·∇z)², on each cell.
+fn energies(form: &Form, reference: &Reference, z: &Nodal) -> Result<Vec<[f64; 3]>, Error> {
+    let (space, system) = (form.function_space(), &reference.system);
+    let rule = &system.shapes.cell;
+    space.map_cells(|cell| {
+        let (nodal, summary) = (z.on_cell(cell), system.summary(cell));
+        let slopes = gradients(space.dim(), space.coordinates(cell..cell + 1));
+        let mut sums = [0.0; 3];
+        for (q, upwind) in system.upwinds(cell).iter().enumerate() {
+            let (weight, gradient) = (
+                rule.weights[q] * summary.measure,
+                rule.table.gradient(&nodal, q, &slopes),
+            );
+            sums[0] += weight * dot(rule.table.values(q), &nodal).powi(2);
+            sums[1] += weight * summary.diffusion * dot(&gradient, &gradient);
+            sums[2] += dot(upwind, &gradient).powi(2);
+        }
+        Ok(sums)
+    })
+}
+
+/// The factor by which the reference may understate a slowly varying error.
+///
+/// On closed streamlines only diffusion drains a source. While the mesh is coarse, the reference's
+/// stabilisation drains it far faster, and u* is too small by the ratio of the two. That ratio is
+/// taken from the energy of the residence time, the adjoint solution for ∫ u.
+pub(super) fn doubt(form: &Form, reference: &Reference) -> Result<f64, Error> {
+    let (system, cells) = (&reference.system, form.function_space().num_cells());
+    let time = reference.influence((0..cells).map(|cell| (cell, system.masses(cell))));
+    let (mut physical, mut numerical) = (0.0, 0.0);
+    for (cell, [square, diffusive, stabilising]) in
+        energies(form, reference, &time)?.into_iter().enumerate()
+    {
+        physical += system.summary(cell).c.abs() * square + diffusive;
+        numerical += stabilising;
+    }
+    for (side, wall) in form.sides.iter().zip(&system.walls) {
+        let nodal = time.on_cell(side.cell);
+        for (q, point) in wall.points.iter().enumerate() {
+            let z = dot(system.shapes.sides[side.facet].values(q), &nodal);
+            physical += point.weight * (0.5 * point.outflow.abs() + point.alpha.abs()) * z * z;
+        }
+    }
+    Ok((1.0 + numerical / physical).min(MOST_DOUBT))
+}
+
+/// The norm of an adjoint solution on each cell that is dual to η_K, up to a common factor. Their
+/// products bound the error of the adjoint's functional.
+pub(super) fn dual_norms(form: &Form, reference: &Reference, z: &Nodal) -> Result<Vec<f64>, Error> {
+    let Scales { length, speed } = form.scales;
+    let norm = |[square, diffusive, _]: [f64; 3]| f64::sqrt(square + length / speed * diffusive);
+    Ok(energies(form, reference, z)?
+        .into_iter()
+        .map(norm)
+        .collect())
+}

@@ -1,0 +1,235 @@
+//! Outflow layers that are carried as functions: which facets have one, and what it adds to u_h.
+
+use crate::data::Data;
+use crate::error::Error;
+use crate::locator::{Bounds, BoxTree, search::closest_point};
+use crate::parallel::map_in_order;
+use crate::problem::{Outflow, Problem};
+use crate::sides::Side;
+use crate::simplex_mesh::Point;
+use crate::space::FunctionSpace;
+use crate::vector::{difference, dot, moved};
+use fosls_core::State;
+use fosls_core::outflow::OutflowLayer;
+
+/// Under [`Outflow::Auto`], a layer is meshed from the start if its form is worse than this. Smaller
+/// errors are measured, and lead to meshing only where they matter.
+const WORST_FORM: f64 = 0.05;
+/// Facets whose normals have a greater cosine belong to one side, and share one layer.
+const SAME_SIDE: f64 = 0.7;
+/// A point is over a facet if its distances from that and from its plane agree to this share.
+const OVER: f64 = 1e-3;
+
+/// A Dirichlet facet that is left free.
+pub(crate) struct FreeSide {
+    pub side: Side,
+    /// The layer where it is widest.
+    pub widest: OutflowLayer,
+    corners: Vec<Point>,
+}
+
+/// What the layers add to a solution at one point.
+#[derive(Clone, Copy, Default)]
+struct Addition {
+    u: f64,
+    gradient: Point,
+    sigma: Point,
+    div_sigma: f64,
+}
+
+/// The analytic layers of a problem on one space.
+pub(crate) struct AnalyticLayers {
+    problem: Problem,
+    space: FunctionSpace,
+    /// By ascending cell.
+    free: Vec<FreeSide>,
+    /// What each one's layer reaches.
+    reaches: BoxTree,
+}
+
+impl AnalyticLayers {
+    /// `None` if no facet is free.
+    pub fn new(
+        problem: &Problem,
+        space: &FunctionSpace,
+        sides: &[Side],
+    ) -> Result<Option<Self>, Error> {
+        let worst = match problem.outflow {
+            Some(Outflow::Analytic) => f64::INFINITY,
+            Some(Outflow::Auto) => WORST_FORM,
+            Some(Outflow::Resolved) | None => return Ok(None),
+        };
+        let (length, degree) = (space.length()?, space.element().degree());
+        let decide = |side: &Side| {
+            let corners = side.corners();
+            let points = [&corners[..], &[side.centroid()]].concat();
+            let is_free =
+                |layer: &_| OutflowLayer::is_free(layer, side.thickness, degree, length, worst);
+            let layers = layers_at(problem, space, side, &points)?.into_iter();
+            let layers: Option<Vec<_>> = layers.map(|layer| layer.filter(is_free)).collect();
+            let widest = layers.into_iter().flatten();
+            let widest = widest.max_by(|a, b| a.width().total_cmp(&b.width()));
+            Ok::<_, Error>(widest.map(|widest| FreeSide {
+                side: side.clone(),
+                widest,
+                corners,
+            }))
+        };
+        let dirichlet: Vec<_> = sides.iter().filter(|side| side.is_dirichlet()).collect();
+        let free = map_in_order(dirichlet.len(), |index| decide(dirichlet[index]))?;
+        let free: Vec<_> = free.into_iter().flatten().collect();
+        let reach =
+            |free: &FreeSide| Bounds::around(free.corners.iter().copied()).widened(free.reach());
+        Ok((!free.is_empty()).then(|| Self {
+            problem: problem.clone(),
+            space: space.clone(),
+            reaches: BoxTree::new(free.iter().map(reach).collect()),
+            free,
+        }))
+    }
+
+    pub fn free_sides(&self) -> &[FreeSide] {
+        &self.free
+    }
+
+    /// The side's layer, if it is free.
+    pub fn on(&self, side: &Side) -> Option<&FreeSide> {
+        let first = self.free.partition_point(|free| free.side.cell < side.cell);
+        let mut own = self.free[first..].iter().take(4);
+        own.find(|free| (free.side.cell, free.side.facet) == (side.cell, side.facet))
+    }
+
+    /// Whether a layer may reach into the hull of these points.
+    pub fn may_reach(&self, points: impl IntoIterator<Item = Point>) -> bool {
+        (self.reaches.find(&Bounds::around(points), Some)).is_some()
+    }
+
+    /// The nearest facet of each side whose layer reaches the point, with its distance.
+    pub fn around(&self, point: Point) -> Vec<(&FreeSide, f64)> {
+        let mut near = Vec::new();
+        self.reaches.visit(&Bounds::around([point]), |index| {
+            let free = &self.free[index];
+            if free.depth(point) < free.reach() {
+                near.push((free, free.foot(point).1));
+            }
+        });
+        near.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let mut chosen: Vec<(&FreeSide, f64)> = Vec::new();
+        for (free, distance) in near {
+            let is_new = |other: &FreeSide| dot(&other.side.normal, &free.side.normal) < SAME_SIDE;
+            // Round a re-entrant corner there is only one layer, whichever facet is nearest.
+            let is_over = distance - free.depth(point) <= OVER * free.widest.width();
+            if distance < free.reach()
+                && (chosen.is_empty() || is_over && chosen.iter().all(|other| is_new(other.0)))
+            {
+                chosen.push((free, distance));
+            }
+        }
+        chosen
+    }
+
+    /// Adds the layers to `state`, which is that of the coefficients `values` at the point.
+    pub fn add(&self, values: &[f64], point: Point, state: &mut State<f64>) -> Result<(), Error> {
+        let addition = self.addition(values, point, &self.around(point))?;
+        state.u += addition.u;
+        state.grad_u = moved(state.grad_u, 1.0, addition.gradient);
+        state.sigma = moved(state.sigma, 1.0, addition.sigma);
+        state.div_sigma += addition.div_sigma;
+        Ok(())
+    }
+
+    /// The last side's layer makes up what u_h and the other layers leave of its data.
+    fn addition(
+        &self,
+        values: &[f64],
+        point: Point,
+        sides: &[(&FreeSide, f64)],
+    ) -> Result<Addition, Error> {
+        let Some(((free, _), others)) = sides.split_last() else {
+            return Ok(Addition::default());
+        };
+        let (problem, space, side) = (&self.problem, &self.space, &free.side);
+        let (foot, distance) = free.foot(point);
+        let data = Data::operator(problem, &side.inside(space), &[foot])?;
+        let layer = layer_of(problem, space, side, &data, 0)?.unwrap_or(free.widest);
+        let here = self.addition(values, point, others)?;
+        let there = self.addition(values, foot, others)?;
+        let outer = space.restrict(side.cell, values)?;
+        let outer = outer.at(&side.simplex.barycentric(&foot)).u;
+        let decay = layer.value(1.0, distance);
+        let u = decay * (side.g(problem, space, &[foot])?[0] - outer - there.u);
+        let (slope, root) = (u / layer.width(), problem.epsilon.sqrt());
+        let conormal = data.diffused(0, side.normal);
+        let blend = |here, there| moved(here, -decay, there);
+        Ok(Addition {
+            u: here.u + u,
+            gradient: moved(blend(here.gradient, there.gradient), slope, side.normal),
+            sigma: moved(blend(here.sigma, there.sigma), -root * slope, conormal),
+            div_sigma: here.div_sigma
+                - decay * there.div_sigma
+                - root * dot(&conormal, &side.normal) * slope / layer.width(),
+        })
+    }
+
+    /// Where to sample the data of a constrained `side` for one of its nodes: beyond the layers.
+    pub fn outer_point(&self, side: &Side, node: Point) -> Result<Point, Error> {
+        let mut point = node;
+        for (free, _) in self.around(node) {
+            point = free.widest.outer_point(&point, &side.centroid())?;
+        }
+        Ok(point)
+    }
+}
+
+impl FreeSide {
+    fn reach(&self) -> f64 {
+        OutflowLayer::REACH * self.widest.width()
+    }
+
+    /// The distance from the facet's plane.
+    fn depth(&self, point: Point) -> f64 {
+        dot(&difference(self.corners[0], point), &self.side.normal).max(0.0)
+    }
+
+    /// The facet's nearest point and its distance. Layers may be thinner than the round-off of a
+    /// position along the facet, so over it the distance is that from its plane.
+    fn foot(&self, point: Point) -> (Point, f64) {
+        let ((weights, distance), depth) = (closest_point(&self.corners, point), self.depth(point));
+        let round_off =
+            16.0 * f64::EPSILON * Bounds::around(self.corners.iter().copied()).magnitude();
+        match distance <= depth + round_off {
+            true => (moved(point, depth, self.side.normal), depth),
+            false => (self.side.point(&weights), distance),
+        }
+    }
+}
+
+/// The layer at points of a side, where the flow leaves.
+pub(crate) fn layers_at(
+    problem: &Problem,
+    space: &FunctionSpace,
+    side: &Side,
+    points: &[Point],
+) -> Result<Vec<Option<OutflowLayer>>, Error> {
+    let data = Data::with_source(problem, &0.0, &side.inside(space), points, 0)?;
+    // Data may be singular on the boundary. Such a facet has no analytic layer.
+    let layer = |q| layer_of(problem, space, side, &data, q).ok().flatten();
+    Ok((0..points.len()).map(layer).collect())
+}
+
+fn layer_of(
+    problem: &Problem,
+    space: &FunctionSpace,
+    side: &Side,
+    data: &Data,
+    q: usize,
+) -> Result<Option<OutflowLayer>, Error> {
+    let diffusion = problem.epsilon * data.across(q, side.normal);
+    let normal = &side.normal[..space.dim()];
+    Ok(OutflowLayer::new(
+        diffusion,
+        data.beta.at(q),
+        normal,
+        data.c(q),
+    )?)
+}

@@ -1,0 +1,336 @@
+//! A second solution u* of the same problem on the same mesh: SUPG in P_(k+2).
+//!
+//! It is solved for as the error equation of u_h, so that u* − u_h estimates u − u_h. It shares no
+//! weakness with least squares, and it sees the data through a quadrature that follows them.
+
+mod cells;
+mod lagrange;
+mod search;
+mod walls;
+
+pub(crate) use cells::CellSummary;
+pub(crate) use lagrange::Lagrange;
+pub(crate) use search::Effort;
+pub(crate) use walls::{Wall, WallPoint};
+
+use crate::error::Error;
+use crate::form::Form;
+use crate::function::Function;
+use crate::parallel::{CHUNK, map_in_order};
+use crate::simplex_mesh::Point;
+use crate::solver::{CellSystem, Factor};
+use crate::space::{DofMap, FunctionSpace};
+use crate::vector::{axpy, dot, largest_norm};
+use cells::{Assembler, Chunk};
+use lagrange::{Quadrature, Table, entity};
+use std::sync::{Arc, OnceLock};
+use walls::WallAssembler;
+
+/// The factorisation does not pivot, so its solves are refined, at most this often.
+const REFINEMENTS: usize = 4;
+/// A correction below this share of the error is the last. An estimate needs few digits.
+const SETTLED: f64 = 1e-3;
+/// A correction below this share of u_h is round-off.
+const ROUND_OFF: f64 = 1e-11;
+
+/// The tables of one element.
+pub(crate) struct Shapes {
+    pub cell: Quadrature,
+    pub facet: Quadrature,
+    /// The cell's basis at the points of each facet.
+    pub sides: Vec<Table>,
+}
+
+impl Shapes {
+    /// For P_(k+2). They are built once.
+    fn of(dim: usize, degree: usize) -> Result<&'static Self, Error> {
+        static ALL: [[OnceLock<Shapes>; 4]; 2] = [const { [const { OnceLock::new() }; 4] }; 2];
+        let slot = &ALL[dim - 2][degree];
+        if let Some(shapes) = slot.get() {
+            return Ok(shapes);
+        }
+        // Two degrees beyond the mass matrix, but in 3D no further than the symmetric rules go.
+        let (order, basis) = (2 * degree + 6, Lagrange::new(dim, degree + 2));
+        let facet = Quadrature::new(Lagrange::new(dim - 1, degree + 2), order)?;
+        let side = |index: usize| {
+            let lift = |place| crate::sides::lift(index, place);
+            Table::new(&basis, facet.table.points.iter().map(lift).collect())
+        };
+        let shapes = Self {
+            sides: (0..=dim).map(side).collect(),
+            cell: Quadrature::new(basis, if dim == 3 { order.min(8) } else { order })?,
+            facet,
+        };
+        Ok(slot.get_or_init(|| shapes))
+    }
+}
+
+/// A continuous function in P_(k+2).
+#[derive(Clone)]
+pub(crate) struct Nodal {
+    pub basis: &'static Lagrange,
+    /// `[cell][node]`
+    dofs: Arc<Vec<u32>>,
+    values: Vec<f64>,
+}
+
+impl Nodal {
+    pub fn on_cell(&self, cell: usize) -> Vec<f64> {
+        let dofs = &self.dofs[cell * self.basis.len()..][..self.basis.len()];
+        dofs.iter().map(|&dof| self.values[dof as usize]).collect()
+    }
+
+    /// At barycentric coordinates in the kernels' order.
+    pub fn at(&self, cell: usize, point: &[f64; 4]) -> f64 {
+        self.basis.evaluate(&self.on_cell(cell), point)
+    }
+}
+
+/// The error equation.
+pub(crate) struct System {
+    pub shapes: &'static Shapes,
+    /// One for each of the form's sides.
+    pub walls: Vec<Wall>,
+    /// Whether a more thorough search of the data could find more.
+    pub has_rough_data: bool,
+    space: FunctionSpace,
+    dofs: Arc<Vec<u32>>,
+    /// No unknown is constrained.
+    constrained: Vec<bool>,
+    chunks: Vec<Chunk>,
+}
+
+impl CellSystem for System {
+    fn space(&self) -> &FunctionSpace {
+        &self.space
+    }
+
+    fn constrained(&self) -> &[bool] {
+        &self.constrained
+    }
+
+    fn cell_dofs(&self, cell: usize) -> &[u32] {
+        &self.dofs[cell * self.size()..][..self.size()]
+    }
+
+    fn cell_matrix(&self, cell: usize, matrix: &mut [f64]) -> Result<(), Error> {
+        matrix.copy_from_slice(self.part(cell, self.size().pow(2), |chunk| &chunk.matrices));
+        Ok(())
+    }
+}
+
+impl System {
+    fn new(form: &Form, solution: &Function, effort: Effort) -> Result<Self, Error> {
+        let (problem, space) = (&form.problem, form.function_space());
+        let shapes = Shapes::of(space.dim(), space.element().degree())?;
+        let data = [problem.f(), problem.beta(), problem.c()].into_iter();
+        let data: Vec<_> = data
+            .chain(problem.diffusivity())
+            .filter(|x| !x.is_constant())
+            .collect();
+        let cells = Assembler {
+            data: &data,
+            problem,
+            solution,
+            shapes,
+        };
+        let volume = space.length()?.powi(space.dim() as i32);
+        let is_rough =
+            |cell| Ok(!data.is_empty() && cells.region(cell)?.is_rough(effort.share(1, volume)));
+        let rough = space.map_cells(is_rough)?;
+        let count = |rough: &[bool]| rough.iter().filter(|&&rough| rough).count();
+        let budget = effort.share(count(&rough), volume);
+        let (dofs, num_dofs) = numbering(space, &shapes.cell.basis);
+        let mut system = Self {
+            chunks: space.map_chunks(|range| cells.chunk(range, &rough, budget))?,
+            walls: Vec::new(),
+            has_rough_data: rough.contains(&true),
+            space: space.clone(),
+            dofs: dofs.into(),
+            constrained: vec![false; num_dofs],
+            shapes,
+        };
+
+        let conditions = problem.conditions().iter();
+        let walls = WallAssembler {
+            data: conditions
+                .map(|condition| [condition.g(), condition.alpha()])
+                .collect(),
+            form,
+            shapes,
+        };
+        let (sides, area) = (
+            &form.sides,
+            form.sides.iter().map(|side| side.measure).sum(),
+        );
+        let is_rough = |side| walls.region(side).is_rough(effort.share(1, area));
+        let rough: Vec<_> = sides.iter().map(is_rough).collect();
+        let budget = effort.share(count(&rough), area);
+        let walls = map_in_order(sides.len(), |index| {
+            let side = &sides[index];
+            walls.wall(
+                side,
+                system.discrete(side.cell),
+                rough[index].then_some(budget),
+            )
+        })?;
+        system.has_rough_data |= rough.contains(&true) || lacks_bounds(form, &data);
+        let n = system.size();
+        for (side, wall) in sides.iter().zip(&walls) {
+            let (chunk, place) = (&mut system.chunks[side.cell / CHUNK], side.cell % CHUNK);
+            axpy(&mut chunk.matrices[place * n * n..], 1.0, &wall.matrix);
+            axpy(&mut chunk.residuals[place * n..], 1.0, &wall.residual);
+        }
+        Ok(Self { walls, ..system })
+    }
+
+    /// The unknowns of a cell.
+    fn size(&self) -> usize {
+        self.shapes.cell.basis.len()
+    }
+
+    fn part<T>(&self, cell: usize, size: usize, array: impl Fn(&Chunk) -> &Vec<T>) -> &[T] {
+        &array(&self.chunks[cell / CHUNK])[cell % CHUNK * size..][..size]
+    }
+
+    /// u_h at a cell's nodes.
+    pub fn discrete(&self, cell: usize) -> &[f64] {
+        self.part(cell, self.size(), |chunk| &chunk.discrete)
+    }
+
+    pub fn summary(&self, cell: usize) -> &CellSummary {
+        &self.chunks[cell / CHUNK].summaries[cell % CHUNK]
+    }
+
+    /// √(τ weight) β at a cell's quadrature points.
+    pub fn upwinds(&self, cell: usize) -> &[Point] {
+        self.part(cell, self.shapes.cell.weights.len(), |chunk| &chunk.upwinds)
+    }
+
+    /// ∫ v for each basis function of a cell.
+    pub fn masses(&self, cell: usize) -> &[f64] {
+        self.part(cell, self.size(), |chunk| &chunk.masses)
+    }
+
+    /// The global vector that sums cells' vectors.
+    fn assemble<V: AsRef<[f64]>>(&self, parts: impl Iterator<Item = (usize, V)>) -> Vec<f64> {
+        let mut sum = vec![0.0; self.constrained.len()];
+        for (cell, part) in parts {
+            let entries = self.cell_dofs(cell).iter().zip(part.as_ref());
+            entries.for_each(|(&dof, value)| sum[dof as usize] += value);
+        }
+        sum
+    }
+
+    fn nodal(&self, values: Vec<f64>) -> Nodal {
+        Nodal {
+            basis: &self.shapes.cell.basis,
+            dofs: self.dofs.clone(),
+            values,
+        }
+    }
+
+    fn residual(&self, error: &Nodal) -> Result<Vec<f64>, Error> {
+        let n = self.size();
+        let parts = self.space.map_cells(|cell| {
+            let (x, rows) = (
+                error.on_cell(cell),
+                self.part(cell, n * n, |chunk| &chunk.matrices),
+            );
+            let load = self.part(cell, n, |chunk| &chunk.residuals);
+            Ok(rows
+                .chunks(n)
+                .zip(load)
+                .map(|(row, b)| b - dot(row, &x))
+                .collect::<Vec<_>>())
+        })?;
+        Ok(self.assemble(parts.into_iter().enumerate()))
+    }
+}
+
+/// Whether some datum is sampled blindly, so that more samples may show more.
+fn lacks_bounds(form: &Form, data: &[&dyn crate::coefficient::Coefficient]) -> bool {
+    let (space, side) = (form.function_space(), &form.sides[0]);
+    let conditions = form.problem.conditions().iter();
+    let boundary = conditions.flat_map(|condition| [condition.g(), condition.alpha()]);
+    let mut variable = boundary
+        .chain(data.iter().copied())
+        .filter(|x| !x.is_constant());
+    variable.any(|datum| datum.enclose(&side.site(space), &side.corners()).is_none())
+}
+
+/// The unknowns as `[cell][node]`, and their number.
+fn numbering(space: &FunctionSpace, basis: &Lagrange) -> (Vec<u32>, usize) {
+    let map = space.number(&basis.nodes.iter().map(entity).collect::<Vec<_>>());
+    let mut dofs = vec![0; space.num_cells() * basis.len()];
+    for (cell, dofs) in dofs.chunks_mut(basis.len()).enumerate() {
+        map.cell_dofs(cell, dofs);
+        let vertices = space.vertices(cell);
+        if !vertices.is_sorted() {
+            let (sorted, mut order) = (dofs.to_vec(), [0, 1, 2, 3]);
+            order[..vertices.len()].sort_by_key(|&i| vertices[i]);
+            for (dof, node) in dofs.iter_mut().zip(&basis.nodes) {
+                let same = order.map(|i| node[i]);
+                let place = basis.nodes.iter().position(|other| *other == same);
+                *dof = sorted[place.expect("the lattice is symmetric")];
+            }
+        }
+    }
+    (dofs, map.num_dofs())
+}
+
+/// The solved error equation.
+pub(crate) struct Reference {
+    pub system: System,
+    /// u* − u_h
+    pub error: Nodal,
+    factor: Factor<2>,
+}
+
+impl Reference {
+    /// Fails with [`Error::Factorization`] if the equation is singular to round-off.
+    pub fn new(form: &Form, solution: &Function, effort: Effort) -> Result<Self, Error> {
+        let system = System::new(form, solution, effort)?;
+        let factor = Factor::<2>::new(&system)?;
+        let mut error = system.nodal(vec![0.0; system.constrained.len()]);
+        let size = system
+            .chunks
+            .iter()
+            .map(|chunk| largest_norm(&chunk.discrete, 1));
+        let noise = ROUND_OFF * size.fold(0.0, f64::max);
+        for _ in 0..=REFINEMENTS {
+            let mut step = system.residual(&error)?;
+            factor.solve(&mut step);
+            axpy(&mut error.values, 1.0, &step);
+            if !step.iter().all(|value| value.is_finite()) {
+                break;
+            }
+            if largest_norm(&step, 1) <= SETTLED * largest_norm(&error.values, 1) + noise {
+                return Ok(Self {
+                    system,
+                    error,
+                    factor,
+                });
+            }
+        }
+        Err(Error::Factorization)
+    }
+
+    /// u* at a cell's nodes.
+    pub fn solution(&self, cell: usize) -> Vec<f64> {
+        let mut nodal = self.error.on_cell(cell);
+        axpy(&mut nodal, 1.0, self.system.discrete(cell));
+        nodal
+    }
+
+    /// The adjoint solution for a functional, given by its values on some cells' basis functions. It
+    /// tells how much a source at each point would change the functional.
+    pub fn influence<V: AsRef<[f64]>>(
+        &self,
+        functional: impl Iterator<Item = (usize, V)>,
+    ) -> Nodal {
+        let mut values = self.system.assemble(functional);
+        self.factor.solve_transposed(&mut values);
+        self.system.nodal(values)
+    }
+}

@@ -1,0 +1,248 @@
+//! The boundary conditions of the reference, all imposed weakly.
+//!
+//! Nitsche's method takes Dirichlet data in the mean, so jumps do no harm, and lets u* part from them
+//! where a layer is unresolved instead of oscillating. What it leaves of a condition then measures
+//! that layer.
+
+use super::Shapes;
+use super::search::{Budget, Region};
+use crate::coefficient::{Coefficient, sample_unchecked};
+use crate::data::Data;
+use crate::error::Error;
+use crate::form::Form;
+use crate::sides::Side;
+use crate::simplex_mesh::Point;
+use crate::vector::{axpy, difference, dot, gradients, moved, norm};
+use fosls_core::Mismatch;
+
+/// The penalty over the constant of the trace inequality. Coercivity needs 1 for each of a cell's
+/// facets on the boundary.
+const PENALTY: f64 = 4.0;
+
+/// A side at one of its quadrature points.
+#[derive(Clone)]
+pub(crate) struct WallPoint {
+    pub position: Point,
+    /// With the facet's measure, and that of revolution.
+    pub weight: f64,
+    pub beta: Point,
+    pub c: f64,
+    /// β·n
+    pub outflow: f64,
+    /// ε n·K n
+    pub diffusion: f64,
+    pub alpha: f64,
+    /// The data, as far as a polynomial of the reference can hold them.
+    pub g: f64,
+    /// The weight of u − g in the flux through a Dirichlet side.
+    pub penalty: f64,
+    /// ε n·K∇v for each basis function.
+    pub fluxes: Vec<f64>,
+}
+
+/// A side's samples and its share of the system.
+pub(crate) struct Wall {
+    pub points: Vec<WallPoint>,
+    /// The part of g − α u_h that no polynomial of the reference can hold.
+    pub unseen: Mismatch,
+    /// The greatest distance from the true boundary.
+    pub gap: f64,
+    pub is_free: bool,
+    pub(super) matrix: Vec<f64>,
+    pub(super) residual: Vec<f64>,
+}
+
+pub(super) struct WallAssembler<'a> {
+    pub form: &'a Form,
+    pub shapes: &'a Shapes,
+    /// g and α of each condition.
+    pub data: Vec<[&'a dyn Coefficient; 2]>,
+}
+
+impl WallAssembler<'_> {
+    pub fn region(&self, side: &Side) -> Region<'_> {
+        Region {
+            corners: side.corners(),
+            measure: side.measure,
+            site: side.site(self.form.function_space()),
+            data: side.condition.map_or(&[], |(index, _)| &self.data[index]),
+        }
+    }
+
+    /// `nodal` is u_h in the side's cell.
+    pub fn wall(&self, side: &Side, nodal: &[f64], budget: Option<Budget>) -> Result<Wall, Error> {
+        let (problem, space) = (&self.form.problem, self.form.function_space());
+        let (rule, table) = (&self.shapes.facet, &self.shapes.sides[side.facet]);
+        let places = &rule.table.points;
+        let positions: Vec<_> = places.iter().map(|place| side.point(place)).collect();
+        let within: Vec<_> = places.iter().map(|x| side.point_within(x, 0.0)).collect();
+        let data = Data::operator(problem, &side.inside(space), &within)?;
+        let mut g = side.g(problem, space, &positions)?;
+        let alpha = side.alpha(problem, space, &positions)?;
+        let is_free = (self.form.layers.as_ref()).is_some_and(|layers| layers.on(side).is_some());
+        let unseen = match budget {
+            Some(budget) => self.follow_data(side, nodal, budget, &alpha, &mut g)?,
+            None => Mismatch::default(),
+        };
+
+        let cell = gradients(space.dim(), space.coordinates(side.cell..side.cell + 1));
+        let (n, degree) = (nodal.len(), rule.basis.degree);
+        let trace_constant = (degree * (degree + space.dim() - 1)) as f64 / side.thickness;
+        let point = |q: usize| {
+            let conormal = data.diffused(q, side.normal).map(|x| problem.epsilon * x);
+            let mut fluxes = vec![0.0; n];
+            table.add_along([1, 2, 3].map(|i| dot(&cell[i], &conormal)), q, &mut fluxes);
+            let diffusion = dot(&conormal, &side.normal);
+            WallPoint {
+                position: positions[q],
+                weight: side.measure * rule.weights[q] * problem.revolution(&positions[q]),
+                beta: data.beta(q),
+                c: data.c(q),
+                outflow: dot(&data.beta(q), &side.normal),
+                alpha: alpha[q],
+                g: g[q],
+                penalty: f64::from(!is_free) * PENALTY * trace_constant * diffusion,
+                diffusion,
+                fluxes,
+            }
+        };
+        let mut wall = Wall {
+            points: (0..places.len()).map(point).collect(),
+            gap: 0.0,
+            matrix: vec![0.0; n * n],
+            residual: vec![0.0; n],
+            unseen,
+            is_free,
+        };
+        if side.condition.is_some() {
+            if !is_free {
+                self.follow_curve(side, nodal, &within, &mut wall)?;
+            }
+            self.integrate(side, nodal, &mut wall);
+        }
+        Ok(wall)
+    }
+
+    /// Changes g so that g − α u_h has its true moments.
+    fn follow_data(
+        &self,
+        side: &Side,
+        nodal: &[f64],
+        budget: Budget,
+        alpha: &[f64],
+        g: &mut [f64],
+    ) -> Result<Mismatch, Error> {
+        let (region, table) = (self.region(side), &self.shapes.sides[side.facet]);
+        let samples = region.samples(budget)?;
+        let points: Vec<_> = samples.places.iter().map(|x| region.point(x)).collect();
+        let mut values = sample_unchecked(region.data[0], &region.site, &points)?;
+        let transfer = sample_unchecked(region.data[1], &region.site, &points)?;
+        for q in (0..values.len()).filter(|&q| transfer[q] != 0.0) {
+            let u = (self.shapes.cell.basis).evaluate(nodal, &side.lift(&samples.places[q]));
+            values[q] -= transfer[q] * u;
+        }
+        let exchange = |q: usize| alpha[q] * dot(table.values(q), nodal);
+        (0..g.len()).for_each(|q| g[q] -= exchange(q));
+        let unseen = samples.correct(&self.shapes.facet, &values, g, side.measure);
+        (0..g.len()).for_each(|q| g[q] += exchange(q));
+        Ok(unseen)
+    }
+
+    /// Moves the condition from the true boundary to the facet, to first order in the gap δ.
+    fn follow_curve(
+        &self,
+        side: &Side,
+        nodal: &[f64],
+        within: &[Point],
+        wall: &mut Wall,
+    ) -> Result<(), Error> {
+        let (problem, space) = (&self.form.problem, self.form.function_space());
+        let facet = space.mesh_order(side.cell)[side.facet];
+        let on_curve =
+            |point: &WallPoint| space.mesh().curved_point(side.cell, facet, point.position);
+        let Some(curve) = wall.points.iter().map(on_curve).collect::<Option<Vec<_>>>() else {
+            return Ok(());
+        };
+        let gaps: Vec<_> = (curve.iter().zip(&wall.points))
+            .map(|(&x, point)| dot(&difference(x, point.position), &side.normal))
+            .collect();
+        wall.gap = gaps.iter().fold(0.0, |largest, gap| gap.abs().max(largest));
+        let (g, data) = (
+            side.g(problem, space, &curve)?,
+            Data::new(problem, &side.inside(space), within, 0)?,
+        );
+        let flat = side.g(
+            problem,
+            space,
+            &wall.points.iter().map(|x| x.position).collect::<Vec<_>>(),
+        )?;
+        let cell = gradients(space.dim(), space.coordinates(side.cell..side.cell + 1));
+        let table = &self.shapes.sides[side.facet];
+        for (q, point) in wall.points.iter_mut().enumerate() {
+            // Beyond its own cell, the gradient says nothing.
+            let gap = gaps[q].clamp(-side.thickness, side.thickness);
+            let (u, gradient) = (dot(table.values(q), nodal), table.gradient(nodal, q, &cell));
+            let slope = dot(&gradient, &side.normal);
+            point.g += g[q] - flat[q];
+            if side.is_dirichlet() {
+                point.g -= gap * slope;
+                continue;
+            }
+            // A parabolic arc is longer than its chord h by 4 δ δ_max / h² of it, in the mean.
+            let stretch = 4.0 * gaps[q].abs() * wall.gap / side.diameter().powi(2);
+            point.g += stretch * (point.g - point.alpha * u) - gap * point.alpha * slope;
+            // The sliver between facet and curve has sources and diffusion of its own.
+            let source = data.f(q) - dot(&point.beta, &gradient) - point.c * u;
+            point.g += if source.is_finite() {
+                gap * source
+            } else {
+                0.0
+            };
+            let tangential = data.diffused(q, moved(gradient, -slope, side.normal));
+            let scale = -point.weight * gap * problem.epsilon;
+            let direction = [1, 2, 3].map(|i| scale * dot(&cell[i], &tangential));
+            if norm(&direction).is_finite() {
+                table.add_along(direction, q, &mut wall.residual);
+            }
+        }
+        Ok(())
+    }
+
+    fn integrate(&self, side: &Side, nodal: &[f64], wall: &mut Wall) {
+        let (table, n) = (&self.shapes.sides[side.facet], nodal.len());
+        for (q, point) in wall.points.iter().enumerate() {
+            let (values, inflow) = (table.values(q), (-point.outflow).max(0.0));
+            // Adds the test function `test` against the condition of_flux · ε n·K∇u + of_u · u = data.
+            let mut add = |test: &[f64], of_flux: f64, of_u: f64, data: f64| {
+                let trial: Vec<_> = (0..n)
+                    .map(|j| of_flux * point.fluxes[j] + of_u * values[j])
+                    .collect();
+                for (row, &v) in wall.matrix.chunks_mut(n).zip(test) {
+                    axpy(row, point.weight * v, &trial);
+                }
+                axpy(
+                    &mut wall.residual,
+                    point.weight * (data - dot(&trial, nodal)),
+                    test,
+                );
+            };
+            if wall.is_free {
+                add(values, -1.0, 0.0, 0.0);
+            } else if side.is_dirichlet() {
+                let penalty = point.penalty + inflow;
+                add(values, -1.0, penalty, penalty * point.g);
+                add(&point.fluxes, 0.0, -1.0, -point.g);
+            } else {
+                // On an inflow side the natural condition, of the weight ε, is too weak to fix u.
+                let size = side.thickness;
+                let boost = inflow * size / (point.diffusion + point.alpha.abs() * size);
+                add(
+                    values,
+                    boost,
+                    (1.0 + boost) * point.alpha,
+                    (1.0 + boost) * point.g,
+                );
+            }
+        }
+    }
+}

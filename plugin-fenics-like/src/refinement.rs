@@ -1,0 +1,100 @@
+//! The host's side of the adaptive loop: the next mesh, and the space on it.
+
+use crate::debug::debug_as;
+use crate::error::Error;
+use crate::function::Function;
+use crate::mesh::Mesh;
+use crate::problem::Problem;
+use crate::remesh::RemeshOptions;
+use crate::simplex_mesh::SimplexMesh;
+use crate::solver::LinearSolver;
+use crate::space::FunctionSpace;
+use fosls_core::Scales;
+use fosls_core::metric::Metric;
+use std::sync::Arc;
+
+/// Neighbouring cells differ in size by at most this factor. Less wastes cells beside a layer, and
+/// more leaves large cells that touch its tail.
+const GRADATION: f64 = 2.5;
+/// The share of `max_dofs` that a remesher aims at, as it meets its count only roughly.
+const HEADROOM: f64 = 0.95;
+
+/// What the adaptive loop knows when it asks for the next mesh.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Step<'a> {
+    /// The cells to refine.
+    pub marked: &'a [bool],
+    /// η_K² of each cell.
+    pub indicators: &'a [f64],
+    /// The solution on the current mesh.
+    pub solution: &'a Function,
+    /// The problem, with the scales of the whole run.
+    pub problem: &'a Problem,
+    /// The problem's own length and speed, even if the functional does not use them.
+    pub scales: Scales<f64>,
+    /// The run's linear solver, for trial solves.
+    pub solver: &'a dyn LinearSolver,
+    /// The most unknowns of any system that may be solved.
+    pub max_dofs: usize,
+    pub(crate) metrics: &'a (dyn Fn() -> Result<Vec<Metric>, Error> + Sync),
+}
+
+debug_as!(Step<'_>, "Step", |step| { solution: step.solution, scales: step.scales, max_dofs: step.max_dofs });
+
+impl Step<'_> {
+    /// For a remesher, in place of `marked`: the metric of the next mesh at each vertex. Between
+    /// vertices, interpolate its sizes linearly. It is computed at each call.
+    ///
+    /// Fails with [`Error::TooManyDofs`] once meshes of the largest size have stopped improving.
+    pub fn metrics(&self) -> Result<Vec<Metric>, Error> {
+        (self.metrics)()
+    }
+}
+
+/// A way to get from one mesh to the next. The meshes need not be nested.
+pub trait Refinement<M: SimplexMesh> {
+    /// The next mesh. `mesh` is the run's first one, or what the previous call returned.
+    fn refine(&mut self, mesh: &M, step: &Step<'_>) -> Result<M, Error>;
+
+    /// The space with k = `degree` on each mesh of the run, the first included. The default has the
+    /// built-in basis and numbering. For a toolkit's own, see [`FunctionSpace::with_basis`].
+    fn space(&mut self, mesh: Arc<M>, degree: usize) -> Result<FunctionSpace, Error>
+    where
+        M: 'static,
+    {
+        FunctionSpace::new(mesh, degree)
+    }
+}
+
+/// The paper's refinement: each marked cell is bisected once.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Bisection;
+
+impl Refinement<Mesh> for Bisection {
+    fn refine(&mut self, mesh: &Mesh, step: &Step<'_>) -> Result<Mesh, Error> {
+        Ok(mesh.refine(step.marked)?)
+    }
+}
+
+/// A new mesh for the step's [metric](Step::metrics), with stretched cells in every kind of layer.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Remeshing;
+
+impl Remeshing {
+    /// Ready for a run from any mesh.
+    pub fn new() -> Self {
+        Self
+    }
+}
+
+impl Refinement<Mesh> for Remeshing {
+    fn refine(&mut self, mesh: &Mesh, step: &Step<'_>) -> Result<Mesh, Error> {
+        let per_cell = step.solution.values().len() as f64 / mesh.num_cells() as f64;
+        let options = RemeshOptions::default()
+            .with_gradation(GRADATION)
+            .with_max_cells((HEADROOM * step.max_dofs as f64 / per_cell) as usize);
+        Ok(mesh.remesh(&step.metrics()?, options)?)
+    }
+}

@@ -1,0 +1,170 @@
+//! The facets on the boundary, each with its geometry and condition.
+
+use crate::coefficient::{Site, sample};
+use crate::conditions::ConditionKind;
+use crate::error::{Datum, Error};
+use crate::parallel::map_in_order;
+use crate::problem::Problem;
+use crate::simplex_mesh::Point;
+use crate::space::FunctionSpace;
+use fosls_core::Simplex;
+
+/// A vertex is on the axis if its radius is below this share of the largest one.
+const ON_AXIS: f64 = 1e-12;
+/// The equation's data are sampled at least this share of a cell inside it, where those that are
+/// singular on the boundary are finite.
+const INSET: f64 = 1e-10;
+
+/// One facet on the boundary.
+#[derive(Clone, Debug)]
+pub(crate) struct Side {
+    pub cell: usize,
+    /// The opposite vertex, in the kernels' order.
+    pub facet: usize,
+    /// The index and kind of its condition, or `None` on the axis of a body of revolution.
+    pub condition: Option<(usize, ConditionKind)>,
+    pub simplex: Simplex<f64>,
+    pub normal: Point,
+    pub measure: f64,
+    /// The distance of the opposite vertex.
+    pub thickness: f64,
+    dim: usize,
+}
+
+impl Side {
+    /// All of them, by ascending cell.
+    pub fn all(problem: &Problem, space: &FunctionSpace) -> Result<Vec<Self>, Error> {
+        let axis = problem.axisymmetric.then(|| axis_radius(space));
+        let (axis, boundary, dim) = (axis.transpose()?, space.boundary(), space.dim());
+        map_in_order(boundary.len(), |index| {
+            let (cell, facet) = boundary[index];
+            let simplex = space.simplex(cell)?;
+            let measure = simplex.facet_measure(facet)?;
+            let mut side = Self {
+                normal: simplex.facet_normal(facet)?,
+                thickness: dim as f64 * simplex.measure() / measure,
+                condition: None,
+                cell,
+                facet,
+                simplex,
+                measure,
+                dim,
+            };
+            if !axis.is_some_and(|radius| side.corners().iter().all(|x| x[1] <= radius)) {
+                let groups = side.groups(space);
+                let uncovered = || Error::UncoveredFacet {
+                    groups: groups.to_vec(),
+                    at: side.centroid(),
+                };
+                let index = problem.condition_on(groups).ok_or_else(uncovered)?;
+                side.condition = Some((index, problem.conditions[index].kind()));
+            }
+            Ok(side)
+        })
+    }
+
+    pub fn is_dirichlet(&self) -> bool {
+        matches!(self.condition, Some((_, ConditionKind::Dirichlet)))
+    }
+
+    pub fn groups<'a>(&self, space: &'a FunctionSpace) -> &'a [u32] {
+        let facet = space.mesh_order(self.cell)[self.facet];
+        space.mesh().facet_groups(self.cell, facet)
+    }
+
+    /// The numbers of its vertices.
+    pub fn vertices(&self, space: &FunctionSpace) -> Vec<u32> {
+        let mut vertices = space.vertices(self.cell).to_vec();
+        vertices.remove(self.facet);
+        vertices
+    }
+
+    /// The cell's barycentric coordinates of a point, from those on the facet.
+    pub fn lift(&self, on_facet: &[f64; 4]) -> [f64; 4] {
+        lift(self.facet, on_facet)
+    }
+
+    pub fn point(&self, on_facet: &[f64; 4]) -> Point {
+        self.simplex.point(&self.lift(on_facet))
+    }
+
+    /// The point at this distance inside the cell, on the way to the opposite vertex.
+    pub fn point_within(&self, on_facet: &[f64; 4], depth: f64) -> Point {
+        let share = (depth / self.thickness).clamp(INSET, 1.0);
+        let mut barycentric = self.lift(on_facet).map(|weight| weight * (1.0 - share));
+        barycentric[self.facet] = share;
+        self.simplex.point(&barycentric)
+    }
+
+    pub fn corners(&self) -> Vec<Point> {
+        let corner = |i: usize| self.point(&std::array::from_fn(|j| f64::from(i == j)));
+        (0..self.dim).map(corner).collect()
+    }
+
+    pub fn centroid(&self) -> Point {
+        let share = |i: usize| f64::from(i < self.dim) / self.dim as f64;
+        self.point(&std::array::from_fn(share))
+    }
+
+    pub fn diameter(&self) -> f64 {
+        let diameter = self.simplex.facet_diameter(self.facet);
+        diameter.expect("the facet exists")
+    }
+
+    /// For boundary data. Those of the equation are asked without the normal.
+    pub fn site<'a>(&self, space: &'a FunctionSpace) -> Site<'a> {
+        self.inside(space).with_normal(self.normal)
+    }
+
+    pub fn inside<'a>(&self, space: &'a FunctionSpace) -> Site<'a> {
+        space.site(self.cell..self.cell + 1)
+    }
+
+    /// g at some points, which is zero on the axis.
+    pub fn g(
+        &self,
+        problem: &Problem,
+        space: &FunctionSpace,
+        points: &[Point],
+    ) -> Result<Vec<f64>, Error> {
+        let Some((index, _)) = self.condition else {
+            return Ok(vec![0.0; points.len()]);
+        };
+        let g = problem.conditions[index].g();
+        sample(g, Datum::Boundary(index), &self.site(space), points)
+    }
+
+    /// α at some points, which is zero but for a Robin condition.
+    pub fn alpha(
+        &self,
+        problem: &Problem,
+        space: &FunctionSpace,
+        points: &[Point],
+    ) -> Result<Vec<f64>, Error> {
+        let Some((index, _)) = self.condition else {
+            return Ok(vec![0.0; points.len()]);
+        };
+        let alpha = problem.conditions[index].alpha();
+        sample(alpha, Datum::Boundary(index), &self.site(space), points)
+    }
+}
+
+/// The radius up to which a vertex lies on the axis, for a mesh that is fit for one.
+fn axis_radius(space: &FunctionSpace) -> Result<f64, Error> {
+    let mesh = space.mesh();
+    let mut vertices = (0..mesh.num_vertices()).map(|vertex| mesh.vertex(vertex));
+    let radius = ON_AXIS * vertices.clone().map(|x| x[1]).fold(0.0, f64::max);
+    match vertices.find(|x| mesh.dim() != 2 || x[1] < -radius) {
+        Some(at) => Err(Error::NotAxisymmetric { at }),
+        None => Ok(radius),
+    }
+}
+
+/// A cell's barycentric coordinates of a point, from those on the facet opposite a vertex.
+pub(crate) fn lift(facet: usize, on_facet: &[f64; 4]) -> [f64; 4] {
+    std::array::from_fn(|i| match i.cmp(&facet) {
+        std::cmp::Ordering::Less => on_facet[i],
+        std::cmp::Ordering::Equal => 0.0,
+        std::cmp::Ordering::Greater => on_facet[i - 1],
+    })
+}

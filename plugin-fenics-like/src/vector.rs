@@ -1,0 +1,83 @@
+//! Arithmetic on long vectors and on points.
+
+/// With independent partial sums, which vectorise.
+#[inline(always)]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a.iter().zip(b) {
+        (0..4).for_each(|i| sums[i] += a[i] * b[i]);
+    }
+    let whole = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    let rest = a_rest.iter().zip(b_rest);
+    rest.fold(whole, |sum, (a, b)| sum + a * b)
+}
+
+/// y += a x
+#[inline(always)]
+pub(crate) fn axpy(y: &mut [f64], a: f64, x: &[f64]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y += a * x);
+}
+
+#[inline(always)]
+pub(crate) fn norm(vector: &[f64]) -> f64 {
+    dot(vector, vector).sqrt()
+}
+
+/// The largest Euclidean norm among `[point][component]`.
+pub(crate) fn largest_norm(values: &[f64], components: usize) -> f64 {
+    let squares = values.chunks(components).map(|vector| dot(vector, vector));
+    squares.fold(0.0, f64::max).sqrt()
+}
+
+/// The least and the greatest value.
+pub(crate) fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    let widen = |[low, high]: [f64; 2], value: f64| [low.min(value), high.max(value)];
+    values.into_iter().fold([f64::MAX, f64::MIN], widen)
+}
+
+/// point + length · direction
+#[inline(always)]
+pub(crate) fn moved(point: [f64; 3], length: f64, direction: [f64; 3]) -> [f64; 3] {
+    [0, 1, 2].map(|i| point[i] + length * direction[i])
+}
+
+#[inline(always)]
+pub(crate) fn difference(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+    [0, 1, 2].map(|i| a[i] - b[i])
+}
+
+#[inline(always)]
+pub(crate) fn product(matrix: &[[f64; 3]; 3], vector: [f64; 3]) -> [f64; 3] {
+    matrix.map(|row| row[0] * vector[0] + row[1] * vector[1] + row[2] * vector[2])
+}
+
+/// ∇λ_i of a simplex, whose length is one over the height on facet i.
+pub(crate) fn gradients(dim: usize, coordinates: &[f64]) -> [[f64; 3]; 4] {
+    let edge = |a: usize| match a < dim {
+        true => [0, 1, 2].map(|i| match i < dim {
+            true => coordinates[(a + 1) * dim + i] - coordinates[i],
+            false => 0.0,
+        }),
+        false => [0.0, 0.0, 1.0],
+    };
+    let cross = |a: [f64; 3], b: [f64; 3]| {
+        [0, 1, 2].map(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
+    };
+    let [a, b, c] = [0, 1, 2].map(edge);
+    let reciprocal = 1.0 / dot(&a, &cross(b, c));
+    let last = if dim == 3 { cross(a, b) } else { [0.0; 3] };
+    let [x, y, z] = [cross(b, c), cross(c, a), last].map(|row| row.map(|v| v * reciprocal));
+    [[0, 1, 2].map(|i| -(x[i] + y[i] + z[i])), x, y, z]
+}
+
+/// The inverse of a small `[row][column]` matrix, or `None` if it is singular.
+pub(crate) fn inverse(size: usize, matrix: &[f64]) -> Option<Vec<f64>> {
+    use faer::linalg::solvers::DenseSolveCore;
+    let lu = faer::MatRef::from_row_major_slice(matrix, size, size).partial_piv_lu();
+    let inverse = lu.inverse();
+    let entries: Vec<_> = (0..size * size)
+        .map(|index| inverse[(index / size, index % size)])
+        .collect();
+    entries.iter().all(|x| x.is_finite()).then_some(entries)
+}
