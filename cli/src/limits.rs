@@ -10,11 +10,17 @@ pub const PROBES: usize = 100_000;
 pub const EXPRESSION_LENGTH: usize = 100_000;
 /// Brackets, calls, signs and powers nested in one expression.
 pub const EXPRESSION_DEPTH: usize = 200;
-/// Bytes in a mesh file.
+/// Bytes in a mesh or data file.
 pub const MESH_FILE_BYTES: u64 = 2 << 30;
-/// Nodes in a mesh file.
+/// Nodes in a mesh or data file.
 pub const MESH_NODES: u64 = 100_000_000;
-/// Elements in a mesh file.
+/// Elements in a mesh or data file.
 pub const MESH_ELEMENTS: u64 = 100_000_000;
 /// Physical groups that one curve or surface belongs to.
 pub const GROUPS_PER_ENTITY: u64 = 100;
+/// Bytes in one array of a VTK file, once it is decompressed.
+pub const ARRAY_BYTES: u64 = 2 << 30;
+/// Numbers in one array of a mesh or data file.
+pub const ARRAY_VALUES: u64 = 500_000_000;
+/// Components of a field in a data file.
+pub const FIELD_COMPONENTS: u64 = 100;

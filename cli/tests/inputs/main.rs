@@ -1,9 +1,11 @@
-//! Expressions, Gmsh files and problem files, as people write them and as they go wrong.
+//! Expressions, mesh and data files and problem files, as people write them and as they go wrong.
 
 mod bounds;
 mod command;
 mod derivatives;
 mod expressions;
+mod fields;
+mod formats;
 mod meshes;
 mod mutations;
 mod problems;

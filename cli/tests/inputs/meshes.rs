@@ -99,7 +99,12 @@ fn the_other_reference_files_solve_or_say_why_not() {
 
 #[test]
 fn less_common_savings_by_gmsh_are_read() {
-    for name in ["square", "parametric-v2.2-binary", "partitioned-binary"] {
+    for name in [
+        "square",
+        "version-4.0",
+        "parametric-v2.2-binary",
+        "partitioned-binary",
+    ] {
         assert_eq!(on_mesh(saved_mesh(name)).is_exact().json(0)["cells"], 4);
     }
     on_mesh(saved_mesh("third-order-v2.2"))
@@ -250,18 +255,24 @@ fn doubtful_meshes_get_a_warning() {
 
 #[test]
 fn unusable_meshes_are_refused_by_name() {
-    on_mesh(saved_mesh("version-4.0")).is_refused(&["mesh.msh:2", "version 4.0", "4.1 or 2.2"]);
     on_mesh(saved_mesh("cube-without-volume")).is_refused(&["not planar", "add a Physical Volume"]);
     let changed = |old, new| edited(SQUARE, &[(old, new)]);
     let cases: [(String, &[&str]); _] = [
         (
             square_with(&[], &["8 5 2 9 1 1 2 3 4 1 2 3 4"]),
-            &["mesh.msh:18", "hexahedra"],
+            &["mesh.msh", "element 8", "degenerate or twisted"],
         ),
-        (square_with(&[], &["8 6 2 9 1 1 2 3 1 2 3"]), &["prisms"]),
         (
-            edited(&square_v4(), &[("2 1 2 4", "3 1 7 4")]),
-            &["pyramids"],
+            square_with(&[], &["8 34 2 9 1 1 2 3"]),
+            &["mesh.msh:18", "element type 34"],
+        ),
+        (
+            changed("2.2 0 8", "3 0 8"),
+            &["mesh.msh:2", "version 3.0", "4.1 or 2.2"],
+        ),
+        (
+            "(1 \"meshio 5.3.5\")\n(2 2)\n".to_owned(),
+            &["ANSYS", "gmsh22"],
         ),
         (changed("3 1 1 0", "3 1 1 0.01"), &["not planar", "0.01"]),
         (

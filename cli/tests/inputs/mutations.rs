@@ -1,10 +1,12 @@
 //! Damaged files give an error or a usable result, never a panic.
 
+use fosls_cli::field::{FileField, Wanted};
 use fosls_cli::{gmsh, problem_file};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use crate::command::{PROBLEM, saved_mesh};
+use crate::formats::{saved, saved_like};
 
 /// One of `files`, with a few short stretches replaced.
 fn damaged(files: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
@@ -28,6 +30,8 @@ fn damaged(files: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
         ",",
         ".",
         "−",
+        "<",
+        "AAAA",
     ];
     let piece = prop_oneof![
         select(pieces.to_vec()).prop_map(|piece| piece.as_bytes().to_vec()),
@@ -51,7 +55,18 @@ fn meshes() -> Vec<Vec<u8>> {
         "partitioned-binary",
     ]
     .map(saved_mesh)
-    .into()
+    .into_iter()
+    .chain(
+        ["square-", "flow-poly", "disc"]
+            .into_iter()
+            .flat_map(saved_like)
+            .map(saved),
+    )
+    .collect()
+}
+
+fn flows() -> Vec<Vec<u8>> {
+    saved_like("flow-").into_iter().map(saved).collect()
 }
 
 proptest! {
@@ -64,7 +79,18 @@ proptest! {
                 let facets = mesh.groups.iter().flat_map(|group| &group.facets);
                 prop_assert!(facets.chain(&mesh.cells).all(|&vertex| vertex < mesh.vertices.len()));
                 prop_assert!(mesh.vertices.as_flattened().iter().all(|x| x.is_finite()));
+                prop_assert!(mesh.build().err().is_none_or(|error| error.to_string().starts_with("mesh: ")));
             }
+            Err(error) => prop_assert!(!error.to_string().contains(char::is_control)),
+        }
+    }
+
+    #[test]
+    fn damaged_data_are_refused_or_give_values(file in damaged(flows())) {
+        let mut values = [0.0; 4];
+        let field = FileField::parse(&file, "flow velocity", 2, Wanted::Vector);
+        match field.and_then(|field| field.values_at(&[[0.3, 0.6, 0.0], [1.0, 1.001, 0.0]], &mut values)) {
+            Ok(()) => prop_assert!(!values.iter().any(|value| value.is_nan())),
             Err(error) => prop_assert!(!error.to_string().contains(char::is_control)),
         }
     }

@@ -1,9 +1,12 @@
-//! The entities, nodes and elements of version 4.1.
+//! The entities, nodes and elements of versions 4.0 and 4.1.
+//!
+//! In 4.0, points have boxes, a section's head has no range of tags, a block names its entity before
+//! the dimension, tags are ints, and each node's tag stands beside its coordinates.
 
-use super::Result;
-use super::contents::{Contents, Owner};
-use super::cursor::Cursor;
+use super::contents::{Contents, Owner, Version};
 use super::element::ElementType;
+use crate::grid::Result;
+use crate::grid::cursor::Cursor;
 use crate::limits;
 
 /// Each entity is `tag [parent-dimension parent partitions] box groups [bounding-entities]`, where
@@ -14,7 +17,8 @@ pub(super) fn read_entities(
     partitioned: bool,
 ) -> Result<()> {
     if partitioned {
-        let (_partitions, ghosts) = (cursor.size()?, cursor.size()?);
+        contents.partitions.count = contents.read_tag(cursor)?;
+        let ghosts = contents.read_tag(cursor)?;
         cursor.skip(ghosts.saturating_mul(2), Cursor::int)?;
     }
     let counts = [
@@ -23,7 +27,7 @@ pub(super) fn read_entities(
         cursor.size()?,
         cursor.size()?,
     ];
-    contents.has_volumes |= counts[3] > 0;
+    contents.grid.has_volumes |= counts[3] > 0;
     for (dim, count) in (0..).zip(counts) {
         for _ in 0..count {
             let entity = Owner::Entity(dim, cursor.int()?);
@@ -32,9 +36,15 @@ pub(super) fn read_entities(
             if partitioned {
                 is_cut = cursor.int()? != i32::from(dim);
                 cursor.int()?;
-                skip_list(cursor)?;
+                for _ in 0..cursor.size()? {
+                    contents
+                        .partitions
+                        .of_entities
+                        .insert(entity, cursor.int()?);
+                }
             }
-            cursor.skip(if dim == 0 { 3 } else { 6 }, Cursor::real)?;
+            let has_box = dim > 0 || contents.version == Version::FourZero;
+            cursor.skip(if has_box { 6 } else { 3 }, Cursor::real)?;
             let groups = read_groups(cursor)?;
             if !is_cut {
                 contents.entity_groups.insert(entity, groups);
@@ -70,6 +80,7 @@ fn read_groups(cursor: &mut Cursor) -> Result<Vec<u32>> {
 struct Blocks {
     count: u64,
     entries_left: u64,
+    version: Version,
 }
 
 /// The head of a block: `dimension entity kind length`.
@@ -82,12 +93,15 @@ struct Block {
 }
 
 impl Blocks {
-    fn read(cursor: &mut Cursor) -> Result<Self> {
+    fn read(cursor: &mut Cursor, version: Version) -> Result<Self> {
         let (count, entries_left) = (cursor.size()?, cursor.size()?);
-        cursor.skip(2, Cursor::size)?;
+        if version != Version::FourZero {
+            cursor.skip(2, Cursor::size)?;
+        }
         Ok(Self {
             count,
             entries_left,
+            version,
         })
     }
 
@@ -101,13 +115,17 @@ impl Blocks {
             };
         }
         self.count -= 1;
-        let dim = match cursor.int()? {
+        let (dim, entity) = match (cursor.int()?, cursor.int()?) {
+            (entity, dim) if self.version == Version::FourZero => (dim, entity),
+            head => head,
+        };
+        let dim = match dim {
             dim @ 0..=3 => dim as u8,
             dim => {
                 return Err(cursor.error(format!("expected a dimension from 0 to 3, found {dim}")));
             }
         };
-        let (entity, kind, length) = (cursor.int()?, cursor.int()?, cursor.size()?);
+        let (kind, length) = (cursor.int()?, cursor.size()?);
         self.entries_left = self.entries_left.checked_sub(length).ok_or_else(|| {
             cursor.error(format!(
                 "a block claims {length} entries, more than its section has left"
@@ -124,15 +142,21 @@ impl Blocks {
 
 /// A block lists its tags, then for each `x y z` and, if parametric, one more number per dimension.
 pub(super) fn read_nodes(cursor: &mut Cursor, contents: &mut Contents) -> Result<()> {
-    let mut blocks = Blocks::read(cursor)?;
+    let mut blocks = Blocks::read(cursor, contents.version)?;
     contents.expect_nodes(cursor, blocks.entries_left)?;
     let mut tags = Vec::new();
     while let Some(block) = blocks.next(cursor)? {
         let parameters = if block.kind == 0 { 0 } else { block.dim };
-        for _ in 0..block.length {
-            tags.push(cursor.size()?);
+        tags.clear();
+        if contents.version != Version::FourZero {
+            for _ in 0..block.length {
+                tags.push(cursor.size()?);
+            }
         }
-        for tag in tags.drain(..) {
+        for node in 0..block.length as usize {
+            let tag = tags
+                .get(node)
+                .map_or_else(|| contents.read_tag(cursor), |&tag| Ok(tag))?;
             let point = cursor.point()?;
             contents.add_node(cursor, tag, point)?;
             cursor.skip(parameters.into(), Cursor::real)?;
@@ -144,16 +168,20 @@ pub(super) fn read_nodes(cursor: &mut Cursor, contents: &mut Contents) -> Result
 
 /// Each element of a block is `tag nodes`.
 pub(super) fn read_elements(cursor: &mut Cursor, contents: &mut Contents) -> Result<()> {
-    let mut blocks = Blocks::read(cursor)?;
+    let mut blocks = Blocks::read(cursor, contents.version)?;
     contents.expect_elements(cursor, blocks.entries_left)?;
     while let Some(block) = blocks.next(cursor)? {
         if block.length == 0 {
             continue;
         }
         let kind = ElementType::numbered(block.kind).map_err(|cause| cursor.error(cause))?;
+        let owner = Owner::Entity(block.dim, block.entity);
+        if let Some(&partition) = contents.partitions.of_entities.get(&owner) {
+            contents.partitions.note(partition, block.dim.into());
+        }
         for _ in 0..block.length {
-            let tag = cursor.size()?;
-            contents.read_element(cursor, tag, kind, Owner::Entity(block.dim, block.entity))?;
+            let tag = contents.read_tag(cursor)?;
+            contents.read_element(cursor, tag, kind, owner)?;
         }
     }
     Ok(())

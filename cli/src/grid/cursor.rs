@@ -1,6 +1,6 @@
 //! Reads lines and numbers, the numbers as text or as binary.
 
-use super::{GmshError, Place, Result};
+use super::error::{FileError, Place, Result, limited};
 use crate::names::quoted;
 use crate::text::{DECIMAL_COMMA, find_decimal_comma};
 
@@ -12,13 +12,14 @@ pub(super) struct Binary {
     pub size_bytes: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Cursor<'a> {
     bytes: &'a [u8],
     position: usize,
     /// Where the last line or number began.
     mark: usize,
     pub binary: Option<Binary>,
-    /// The section being read, without its `$`.
+    /// The word that heads the section being read.
     pub section: &'a [u8],
 }
 
@@ -39,7 +40,7 @@ impl<'a> Cursor<'a> {
 
     /// An error at the last line or number read. If that ends the file it may have been cut short,
     /// which is then the cause.
-    pub fn error(&self, cause: impl Into<String>) -> GmshError {
+    pub fn error(&self, cause: impl Into<String>) -> FileError {
         if self.position == self.bytes.len()
             && !self.bytes.last().is_some_and(u8::is_ascii_whitespace)
         {
@@ -48,26 +49,23 @@ impl<'a> Cursor<'a> {
         self.located(cause.into())
     }
 
-    fn located(&self, cause: String) -> GmshError {
-        let ends_line = |&i: &usize| match self.bytes[i] {
-            b'\r' => self.bytes.get(i + 1) != Some(&b'\n'),
-            byte => byte == b'\n',
-        };
-        let place = match self.binary {
+    fn located(&self, cause: String) -> FileError {
+        FileError::new(cause).at(self.place())
+    }
+
+    /// Where the last line or number began.
+    pub fn place(&self) -> Place {
+        match self.binary {
             Some(_) => Place::Byte(self.mark),
-            None => Place::Line(1 + (0..self.mark).filter(ends_line).count()),
-        };
-        GmshError {
-            place: Some(place),
-            ..GmshError::new(cause)
+            None => Place::line_of(self.bytes, self.mark),
         }
     }
 
     fn section_name(&self) -> String {
-        quoted(&format!("${}", String::from_utf8_lossy(self.section)))
+        quoted(&String::from_utf8_lossy(self.section))
     }
 
-    fn truncated(&self) -> GmshError {
+    pub fn truncated(&self) -> FileError {
         self.located(format!(
             "the file is truncated: it ends inside {}",
             self.section_name()
@@ -75,7 +73,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The error for text that was just read, and is not what the format has in this place.
-    pub fn unexpected(&self, expected: &str, found: &[u8]) -> GmshError {
+    pub fn unexpected(&self, expected: &str, found: &[u8]) -> FileError {
         let found = String::from_utf8_lossy(found);
         let hint = if found.starts_with('$') {
             format!("; {} has fewer entries than it claims", self.section_name())
@@ -126,7 +124,21 @@ impl<'a> Cursor<'a> {
         rest.trim_ascii()
     }
 
-    fn word(&mut self) -> Result<&'a [u8]> {
+    /// The next word, which is left to be read.
+    pub fn peek(&self) -> &'a [u8] {
+        self.clone().word().unwrap_or_default()
+    }
+
+    /// The next `length` bytes.
+    pub fn take(&mut self, length: usize) -> Result<&'a [u8]> {
+        let bytes = self.bytes[self.position..].get(..length);
+        let bytes = bytes.ok_or_else(|| self.truncated())?;
+        self.mark = self.position;
+        self.position += length;
+        Ok(bytes)
+    }
+
+    pub fn word(&mut self) -> Result<&'a [u8]> {
         self.text(|b| b.is_ascii_whitespace())
             .ok_or_else(|| self.truncated())
     }
@@ -147,7 +159,7 @@ impl<'a> Cursor<'a> {
 
     fn is_section_end(&self, line: &[u8]) -> bool {
         line.split_at_checked(4).is_some_and(|(end, name)| {
-            end.eq_ignore_ascii_case(b"$End") && name.eq_ignore_ascii_case(self.section)
+            end.eq_ignore_ascii_case(b"$End") && name.eq_ignore_ascii_case(&self.section[1..])
         })
     }
 
@@ -175,11 +187,7 @@ impl<'a> Cursor<'a> {
 
     /// An unsigned binary number of `length` bytes.
     pub fn raw(&mut self, length: usize, big_endian: bool) -> Result<u64> {
-        let bytes = self.bytes[self.position..]
-            .get(..length)
-            .ok_or_else(|| self.truncated())?;
-        self.mark = self.position;
-        self.position += length;
+        let bytes = self.take(length)?;
         let append = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
         Ok(if big_endian {
             bytes.iter().fold(0, append)
@@ -188,7 +196,7 @@ impl<'a> Cursor<'a> {
         })
     }
 
-    fn parsed<T: std::str::FromStr>(&mut self, expected: &str) -> Result<T> {
+    pub fn parsed<T: std::str::FromStr>(&mut self, expected: &str) -> Result<T> {
         let word = self.word()?;
         let value = str::from_utf8(word).ok().and_then(|word| word.parse().ok());
         value.ok_or_else(|| self.unexpected(expected, word))
@@ -208,6 +216,14 @@ impl<'a> Cursor<'a> {
     pub fn size(&mut self) -> Result<u64> {
         match self.binary {
             Some(binary) => self.raw(binary.size_bytes, binary.big_endian),
+            None => self.text_size(),
+        }
+    }
+
+    /// A tag that is an `int` in binary files.
+    pub fn int_tag(&mut self) -> Result<u64> {
+        match self.binary {
+            Some(binary) => self.raw(4, binary.big_endian),
             None => self.text_size(),
         }
     }
@@ -239,11 +255,7 @@ impl<'a> Cursor<'a> {
 
     /// Refuses a count of `things` that is over its limit.
     pub fn limited(&self, count: u64, limit: u64, things: &str) -> Result<u64> {
-        if count > limit {
-            return Err(self.error(format!(
-                "the file claims {count} {things}; the limit is {limit}"
-            )));
-        }
+        limited(count, limit, things).map_err(|error| error.at(self.place()))?;
         Ok(count)
     }
 }
