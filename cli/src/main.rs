@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use fosls_cli::command::Solve;
 
-/// Adaptive least-squares finite elements for −ε Δu + β·∇u + c u = f
+/// Adaptive least-squares finite elements for −div(ε K ∇u) + β·∇u + c u = f
 #[derive(Parser)]
 #[command(name = "fosls", version)]
 enum Command {
@@ -19,7 +19,7 @@ Exit status:
   0  solved or converged
   1  the computation or a write failed
   2  bad input
-  3  a limit or Ctrl-C came before the tolerance; the last good level is reported and written";
+  3  a limit or Ctrl-C came before the accuracy or tolerance; the last good level is reported and written";
 
 fn main() -> ExitCode {
     let Command::Solve(solve) = Command::parse();

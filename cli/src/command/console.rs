@@ -1,4 +1,4 @@
-//! What is said on standard error. No failure to write there ends a run.
+//! What the command prints. No failure to write to standard error ends a run.
 
 use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow;
@@ -10,8 +10,8 @@ use miette::{GraphicalReportHandler, GraphicalTheme};
 use super::failure::Failure;
 use super::interrupt::Interrupt;
 use super::log::Observer;
+use super::report::Report;
 use crate::output::LevelRecord;
-use crate::output::numbers::{grouped, short};
 
 #[derive(Clone)]
 pub struct Console {
@@ -44,30 +44,6 @@ impl Console {
         let _ = self
             .progress
             .suspend(|| io::stderr().write_all(line.as_bytes()));
-    }
-
-    /// A row of the table, after the heading if it is the first.
-    fn row(&self, number: usize, level: &LevelRecord) {
-        if number == 0 {
-            let errors = level
-                .errors
-                .map(|_| "   error_l2  error_energy  effectivity");
-            let errors = errors.unwrap_or_default();
-            self.line(&format!(
-                "level      cells       dofs  estimator{errors}  seconds"
-            ));
-        }
-        let (cells, dofs) = (grouped(level.cells), grouped(level.dofs));
-        let mut row = format!(
-            "{number:>5} {cells:>10} {dofs:>10} {:>10.3e}",
-            level.estimator
-        );
-        if let Some(errors) = level.errors {
-            let effectivity = errors.effectivity.map_or("-".into(), |e| short(e, 3));
-            let (l2, energy) = (errors.error_l2, errors.error_energy);
-            row += &format!(" {l2:>10.3e} {energy:>13.3e} {effectivity:>12}");
-        }
-        self.line(&format!("{row} {:>8.2}", level.seconds));
     }
 
     /// The message on one line, and below it the line of the file that it is about.
@@ -110,10 +86,24 @@ impl Observer for Console {
                 move || second.finish(),
             ));
         }
-        self.row(number, level);
+        if number == 0 {
+            self.line(&level.heading());
+        }
+        self.line(&level.row(number));
         match self.interrupt.as_ref().is_some_and(Interrupt::is_requested) {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
         }
+    }
+}
+
+/// The report on standard output. A reader that has gone away, as `head` does, is no failure.
+pub fn print(report: &Report) -> Result<(), Failure> {
+    let text = serde_json::to_string_pretty(report).expect("a report is valid JSON") + "\n";
+    match io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::StandardOutput(error))
+        }
+        _ => Ok(()),
     }
 }

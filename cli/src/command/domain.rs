@@ -1,166 +1,214 @@
-//! The first mesh, and which `[[boundary]]` entry covers which of its groups.
+//! A problem on its first mesh: what each name stands for, and the data as coefficients.
 
+use std::array::from_fn;
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use fosls_plugin::traits::{Point, SimplexMesh};
-use fosls_plugin::{Boundary, FacetGroup, Mesh, MeshError};
+use fosls_plugin::{Boundary, Mesh};
 
-use super::checks::padded;
+use super::data::Data;
+use super::facet::Facet;
 use super::failure::Failure;
 use super::log::Log;
-use crate::gmsh::{self, GmshMesh};
+use super::outline::Outline;
+use super::{first_mesh, parts};
+use crate::mesh_file::Simplices;
 use crate::names::{fold, quoted};
-use crate::output::numbers::position;
-use crate::problem_file::{InputError, MeshSource, Problem, Selector, Spanned};
+use crate::output::numbers::{grouped, position, short};
+use crate::problem_file::{InputError, Problem, Selector, Spanned};
 
 pub struct Domain {
     pub mesh: Mesh,
+    pub outline: Outline,
     /// What each `[[boundary]]` entry covers.
     pub covers: Vec<Boundary>,
+    pub data: Data,
     /// The name and the facets of each listed flux.
     pub fluxes: Vec<(String, Boundary)>,
     pub probes: Vec<Point>,
 }
 
+/// Two or three coordinates as a point.
+pub fn padded(coordinates: &[f64]) -> Point {
+    from_fn(|j| coordinates.get(j).copied().unwrap_or(0.0))
+}
+
 impl Domain {
     pub fn load(problem: &Problem, log: &mut Log) -> Result<Self, Failure> {
-        let (mesh, file) = match &problem.mesh.value {
-            MeshSource::UnitSquare => (Mesh::unit_square(), None),
-            MeshSource::UnitCube => (Mesh::unit_cube(), None),
-            MeshSource::File(path) => {
-                if let Err(cause) = path.metadata() {
-                    let cause = format!("cannot read the mesh file {}: {cause}", path.display());
-                    return Err(problem.mesh.error(cause).into());
-                }
-                let file = gmsh::read(path)?;
-                file.notes.iter().for_each(|note| log.note(note));
-                file.warnings.iter().for_each(|text| log.warn(text));
-                (build(path, &file)?, Some(file))
-            }
-        };
+        let (mesh, origin) = first_mesh::load(problem, log)?;
         problem.check_dimension(mesh.dim())?;
+        first_mesh::require_radii(problem, &mesh)?;
 
+        // The groups of `where` are not the user's to name.
         let groups: Vec<_> = mesh.boundary_groups().collect();
         let resolve = |selector: &Spanned<Selector>| {
-            let explained = |error| {
-                file.as_ref()
-                    .and_then(|file| not_a_boundary(selector, file, &groups))
-                    .unwrap_or(error)
-            };
-            selector.resolve(&groups).map_err(explained)
+            let found = selector.resolve(&groups);
+            let found =
+                found.map_err(|error| not_a_boundary(selector, &origin, &groups).unwrap_or(error));
+            found.map(|numbers| numbers.map_or(Boundary::All, Boundary::Groups))
         };
         let mut covers = Vec::new();
         for boundary in &problem.boundaries {
-            let parts: Result<Vec<_>, _> = boundary.on.iter().map(resolve).collect();
-            let parts: Option<Vec<_>> = parts?.into_iter().collect();
-            covers.push(parts.map_or(Boundary::All, |parts| Boundary::Groups(parts.concat())));
+            covers.push(union(
+                boundary
+                    .on
+                    .iter()
+                    .map(resolve)
+                    .collect::<Result<Vec<_>, _>>()?,
+            ));
+            if let Some(name) = &boundary.name
+                && resolve(&name.with(Selector::Name(name.value.clone()))).is_ok()
+            {
+                return Err(name
+                    .error(format!(
+                        "the mesh has a group {} already; choose another name",
+                        quoted(name)
+                    ))
+                    .into());
+            }
         }
-        let mut fluxes = Vec::new();
+        let mesh = parts::select(problem, mesh.clone(), &origin, &mut covers, log)?;
+        require_conditions(problem, &mesh, &covers, &groups)?;
+
+        let mut fluxes: Vec<(String, Boundary)> = Vec::new();
         for selector in &problem.fluxes {
-            let on = resolve(selector)?.map_or(Boundary::All, Boundary::Groups);
-            fluxes.push((selector.value.to_string(), on));
+            let label = selector.value.to_string();
+            let entries = problem.boundaries.iter().zip(&covers);
+            let named = entries.filter(|(entry, _)| {
+                entry
+                    .name
+                    .as_ref()
+                    .is_some_and(|name| fold(name) == fold(&label))
+            });
+            let named: Vec<_> = named.map(|(_, cover)| cover.clone()).collect();
+            let on = if named.is_empty() {
+                resolve(selector)?
+            } else {
+                union(named)
+            };
+            if fluxes.iter().any(|(earlier, _)| *earlier == label) {
+                return Err(selector
+                    .error(format!("{} is listed twice", quoted(&label)))
+                    .into());
+            }
+            fluxes.push((label, on));
         }
-        let probes = problem.probes.iter().map(|probe| padded(probe)).collect();
         let domain = Self {
+            data: Data::load(problem, &mesh, &covers, log)?,
+            outline: Outline::new(&mesh),
+            probes: problem.probes.iter().map(|probe| padded(probe)).collect(),
             mesh,
             covers,
             fluxes,
-            probes,
         };
-        domain.require_conditions(problem)?;
+        domain.require_points_inside(problem, log)?;
         Ok(domain)
     }
 
-    /// Refuses boundary facets that no entry covers, and names their groups.
-    fn require_conditions(&self, problem: &Problem) -> Result<(), InputError> {
-        let (mesh, mut covered) = (&self.mesh, BTreeSet::<u32>::new());
-        for cover in &self.covers {
-            match cover {
-                Boundary::Groups(groups) => covered.extend(groups),
-                _ => return Ok(()),
-            }
-        }
-        let groups_of = |&(cell, facet): &(usize, usize)| mesh.facet_groups(cell, facet);
-        let is_bare = |facet: &_| !groups_of(facet).iter().any(|group| covered.contains(group));
-        let bare: Vec<_> = mesh.boundary_facets().filter(is_bare).collect();
-        let Some(&(cell, facet)) = bare.first() else {
-            return Ok(());
-        };
+    pub fn dim(&self) -> usize {
+        self.mesh.dim()
+    }
 
-        let numbers: BTreeSet<_> = bare.iter().flat_map(groups_of).collect();
-        let groups = mesh
-            .boundary_groups()
-            .filter(|(number, _)| numbers.contains(number));
-        let names: Vec<_> = groups
-            .map(|(number, name)| name.map_or(number.to_string(), quoted))
-            .collect();
-        let cause = match names.as_slice() {
-            [] => format!(
-                "no [[boundary]] entry covers {} boundary facets that are in no group, such as the \
-                 one at {}; put them in a physical group, or start with an entry on = \"all\"",
-                bare.len(),
-                position(&facet_centre(mesh, cell, facet)[..mesh.dim()]),
-            ),
-            [name] => format!("no [[boundary]] entry covers the group {name}"),
-            _ => format!(
-                "no [[boundary]] entry covers the groups {}",
-                names.join(", ")
-            ),
-        };
-        Err(problem.mesh.error(cause))
+    /// Whether a point is in the first mesh, or on a curved wall just outside it.
+    pub fn holds(&self, point: Point) -> bool {
+        self.outline.distance(&self.mesh, point).is_some()
+    }
+
+    fn require_points_inside(&self, problem: &Problem, log: &mut Log) -> Result<(), InputError> {
+        let mut gaps = Vec::new();
+        for probe in &problem.probes {
+            let outside =
+                || probe.error(format!("the probe {} is outside the mesh", position(probe)));
+            let gap = self
+                .outline
+                .distance(&self.mesh, padded(probe))
+                .ok_or_else(outside)?;
+            gaps.extend((gap > 0.0).then_some((gap, probe)));
+        }
+        if let Some((gap, probe)) = gaps.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
+            let others = match gaps.len() - 1 {
+                0 => String::new(),
+                more => format!(", as are {} nearer ones", grouped(more)),
+            };
+            log.note(&format!(
+                "the probe {} is {} outside the mesh, and is taken to be on the wall{others}",
+                position(probe),
+                short(*gap, 2)
+            ));
+        }
+        if let Some(zoom) = problem
+            .zoom
+            .as_ref()
+            .filter(|zoom| !self.holds(padded(&zoom.at)))
+        {
+            return Err(zoom.at.error(format!(
+                "the point {} is outside the mesh",
+                position(&zoom.at)
+            )));
+        }
+        match problem
+            .lines
+            .iter()
+            .find(|line| !line.positions().any(|point| self.holds(point)))
+        {
+            Some(line) => Err(line.from.error("no point of this line is in the mesh")),
+            None => Ok(()),
+        }
     }
 }
 
-fn facet_centre(mesh: &Mesh, cell: usize, facet: usize) -> Point {
-    let vertices = (0..=mesh.dim()).filter(|&i| i != facet);
-    let points = vertices.map(|i| mesh.vertex(mesh.cell(cell)[i]));
-    std::array::from_fn(|j| points.clone().map(|p| p[j]).sum::<f64>() / mesh.dim() as f64)
+fn union(parts: Vec<Boundary>) -> Boundary {
+    let groups = parts.into_iter().map(|part| match part {
+        Boundary::Groups(groups) => Some(groups),
+        _ => None,
+    });
+    groups
+        .collect::<Option<Vec<_>>>()
+        .map_or(Boundary::All, |groups| Boundary::Groups(groups.concat()))
 }
 
-fn build(path: &Path, file: &GmshMesh) -> Result<Mesh, Failure> {
-    let coordinates = file.vertices.iter().flat_map(|point| &point[..file.dim]);
-    let coordinates: Vec<_> = coordinates.copied().collect();
-    let groups = file.groups.iter();
-    let groups: Vec<_> = groups
-        .map(|group| FacetGroup::new(group.number, group.name.as_deref(), &group.facets))
-        .collect();
-    Mesh::new(file.dim, &coordinates, &file.cells, &groups).map_err(|error| Failure::Mesh {
-        file: path.display().to_string(),
-        cause: in_terms_of_elements(&error, file),
-    })
-}
-
-/// Names cells as the file does.
-fn in_terms_of_elements(error: &MeshError, file: &GmshMesh) -> String {
-    let element = |cell: usize| {
-        let corner = file.vertices[file.cells[cell * (file.dim + 1)]];
-        let (tag, place) = (file.cell_tags[cell], position(&corner[..file.dim]));
-        format!("element {tag} at {place}")
+/// Refuses boundary facets that no entry covers, and names their `groups`.
+fn require_conditions(
+    problem: &Problem,
+    mesh: &Mesh,
+    covers: &[Boundary],
+    groups: &[(u32, Option<&str>)],
+) -> Result<(), InputError> {
+    let covered = union(covers.to_vec());
+    let is_bare =
+        |facet: &Facet| !(facet.is_in(&covered) || *problem.axisymmetric && facet.is_on_axis());
+    let bare: Vec<_> = Facet::all(mesh).filter(is_bare).collect();
+    let Some(first) = bare.first() else {
+        return Ok(());
     };
-    match *error {
-        MeshError::DegenerateCell { cell } => {
-            let measure = if file.dim == 2 { "area" } else { "volume" };
-            format!("{} is degenerate: it has no {measure}", element(cell))
-        }
-        MeshError::DuplicateCell { cell, other } => {
-            format!("{} repeats {}", element(cell), element(other))
-        }
-        MeshError::FoldedCell { cell, other } => {
-            format!("{} is folded over {}", element(cell), element(other))
-        }
-        MeshError::NonManifold { cell } => format!(
-            "the mesh is non-manifold: {} has a facet that two other elements share",
-            element(cell)
+    let numbers: BTreeSet<_> = bare.iter().flat_map(Facet::groups).collect();
+    let groups = groups.iter().filter(|(number, _)| numbers.contains(number));
+    let names: Vec<_> = groups
+        .map(|(number, name)| name.map_or(number.to_string(), quoted))
+        .collect();
+    let place = position(&first.centre()[..mesh.dim()]);
+    let mut cause = match names.as_slice() {
+        [] => format!(
+            "no [[boundary]] entry covers {} boundary facets that are in no group, such as the one at \
+             {place}; put them in a physical group, or start with an entry on = \"all\"",
+            bare.len(),
         ),
-        _ => error.to_string(),
+        [name] => format!("no [[boundary]] entry covers the group {name}"),
+        _ => format!(
+            "no [[boundary]] entry covers the groups {}",
+            names.join(", ")
+        ),
+    };
+    if !names.is_empty() && problem.boundaries.iter().any(|entry| entry.part.is_some()) {
+        cause += &format!(" at {place}; what `where` leaves out needs an earlier entry of its own");
     }
+    Err(problem.mesh.error(cause))
 }
 
 /// The error for a group that is in the file, but is none of the `boundary` groups.
 fn not_a_boundary(
     selector: &Spanned<Selector>,
-    file: &GmshMesh,
+    file: &Simplices,
     boundary: &[(u32, Option<&str>)],
 ) -> Option<InputError> {
     let groups = file.groups.iter();

@@ -13,15 +13,17 @@ mod graph;
 mod lexer;
 mod machine;
 mod operation;
+mod parameters;
 mod parser;
 mod program;
 
-use std::ops::{Add, Mul, Range, Sub};
+use std::ops::{Add, Div, Mul, Range, Sub};
 use std::sync::Arc;
 
 pub use bounds::Bounds;
 use graph::{Graph, Id, Node};
-use operation::Binary;
+use operation::{Binary, Unary};
+pub use parameters::{Parameters, names_in};
 pub use program::Program;
 
 /// What the names in an expression may refer to, besides `x`, `y`, `z` and `pi`.
@@ -60,14 +62,29 @@ pub struct Expression {
 impl Expression {
     /// Parses `text`.
     pub fn parse(text: &str, scope: Scope) -> Result<Self, ExpressionError> {
+        Self::parse_with(text, scope, &Parameters::default())
+    }
+
+    /// Parses a `text` that may use `parameters`.
+    pub fn parse_with(
+        text: &str,
+        scope: Scope,
+        parameters: &Parameters,
+    ) -> Result<Self, ExpressionError> {
         let mut graph = Graph::default();
-        let root = parser::parse(text, scope, &mut graph)?;
+        let root = parser::parse(text, scope, parameters, &mut graph)?;
         Ok(Self::extract(&graph, root))
     }
 
     /// The same value everywhere.
     pub fn number(value: f64) -> Self {
         Self::build(|graph| graph.number(value))
+    }
+
+    /// x, y or z (0, 1 or 2).
+    pub fn coordinate(axis: usize) -> Self {
+        assert!(axis < 3);
+        Self::build(|graph| graph.insert(Node::Coordinate(axis)))
     }
 
     /// A component (0, 1 or 2) of the outward unit normal.
@@ -102,6 +119,36 @@ impl Expression {
         (0..dim).map(|axis| self.derivative(axis)).collect()
     }
 
+    /// `if(self, a, b)`.
+    pub fn select(&self, a: &Self, b: &Self) -> Self {
+        Self::build(|graph| {
+            let [condition, a, b] = [self, a, b].map(|part| graph.import(&part.nodes));
+            graph.select(condition, a, b)
+        })
+    }
+
+    /// Functions whose changes of sign hold all jumps and kinks, those of inner terms first.
+    pub fn switches(&self) -> impl Iterator<Item = Self> {
+        use Binary::{Less, LessOrEqual, Max, Min, Sub};
+        let mut graph = Graph::default();
+        let root = graph.import(&self.nodes);
+        let mut found = Vec::new();
+        (0..=root).filter_map(move |id| {
+            let switch = match graph.node(id) {
+                Node::Binary(Less | LessOrEqual | Min | Max, [a, b]) => graph.binary(Sub, a, b),
+                Node::Unary(Unary::Abs | Unary::Sign, a) => a,
+                Node::Unary(Unary::Floor | Unary::Ceil, a) => {
+                    let angle = graph.scale(std::f64::consts::PI, a);
+                    graph.unary(Unary::Sin, angle)
+                }
+                _ => return None,
+            };
+            let is_new = !found.contains(&switch);
+            found.push(switch);
+            is_new.then(|| Self::extract(&graph, switch))
+        })
+    }
+
     fn build(root: impl FnOnce(&mut Graph) -> Id) -> Self {
         let mut graph = Graph::default();
         let root = root(&mut graph);
@@ -132,4 +179,4 @@ macro_rules! arithmetic {
         }
     )*};
 }
-arithmetic!(Add add, Sub sub, Mul mul);
+arithmetic!(Add add, Sub sub, Mul mul, Div div);

@@ -8,14 +8,19 @@ use super::functions::{FUNCTIONS, Function};
 use super::graph::{Graph, Id, Node};
 use super::lexer::{Token, tokenize};
 use super::operation::Binary;
-use super::{ExpressionError, Scope};
+use super::{ExpressionError, Parameters, Scope};
 use crate::limits::{EXPRESSION_DEPTH, EXPRESSION_LENGTH};
 use crate::names::{fold, quoted, suggestion};
 use crate::text::{DECIMAL_COMMA, find_decimal_comma};
 
 type Parsed = Result<Id, ExpressionError>;
 
-pub(super) fn parse(text: &str, scope: Scope, graph: &mut Graph) -> Parsed {
+pub(super) fn parse(
+    text: &str,
+    scope: Scope,
+    parameters: &Parameters,
+    graph: &mut Graph,
+) -> Parsed {
     if let Some((offset, _)) = text.char_indices().nth(EXPRESSION_LENGTH) {
         let message =
             format!("the expression is longer than the limit of {EXPRESSION_LENGTH} characters");
@@ -31,6 +36,7 @@ pub(super) fn parse(text: &str, scope: Scope, graph: &mut Graph) -> Parsed {
     let mut parser = Parser {
         text,
         scope,
+        parameters,
         graph,
         tokens,
         next: 0,
@@ -46,6 +52,7 @@ pub(super) fn parse(text: &str, scope: Scope, graph: &mut Graph) -> Parsed {
 struct Parser<'a> {
     text: &'a str,
     scope: Scope,
+    parameters: &'a Parameters,
     graph: &'a mut Graph,
     tokens: Vec<(Token, Range<usize>)>,
     next: usize,
@@ -254,6 +261,9 @@ impl Parser<'_> {
     }
 
     fn variable(&mut self, range: Range<usize>) -> Parsed {
+        if let Some(value) = self.parameters.look_up(&self.text[range.clone()]) {
+            return Ok(self.graph.number(value));
+        }
         let name = fold(&self.text[range.clone()]);
         let number = |value: f64| Node::Number(value.to_bits());
         let axis = |letter: &str| usize::from(letter.as_bytes()[0] - b'x');
@@ -263,10 +273,12 @@ impl Parser<'_> {
             "nx" | "ny" | "nz" => Err("is the normal, which exists only in boundary data"),
             "pi" | "π" => Ok(number(PI)),
             "e" => Ok(number(E)),
-            "eps" | "epsilon" | "ε" => self.scope.epsilon.map(number).ok_or("cannot be used here"),
+            _ if Parameters::means_epsilon(&name) => {
+                self.scope.epsilon.map(number).ok_or("cannot be used here")
+            }
             _ if Function::named(&name).is_some() => Err("needs its arguments in brackets"),
             _ => {
-                let hint = suggestion(&name, self.variables());
+                let hint = suggestion(&name, &self.variables());
                 return Err(self.fault(range, |name| format!("unknown name {name}; {hint}")));
             }
         };
@@ -274,18 +286,17 @@ impl Parser<'_> {
         Ok(self.graph.insert(node))
     }
 
-    fn variables(&self) -> &'static [&'static str] {
-        let names = &["x", "y", "z", "eps", "pi", "e", "nx", "ny", "nz"];
-        if self.scope.on_boundary {
-            names
-        } else {
-            &names[..6]
-        }
+    fn variables(&self) -> Vec<&str> {
+        let normal = ["nx", "ny", "nz"]
+            .into_iter()
+            .filter(|_| self.scope.on_boundary);
+        let built_in = ["x", "y", "z", "eps", "pi", "e"].into_iter().chain(normal);
+        self.parameters.names().chain(built_in).collect()
     }
 
     fn unknown_function(&self, range: Range<usize>) -> ExpressionError {
         let name = fold(&self.text[range.clone()]);
-        if self.variables().contains(&name.as_str()) {
+        if self.variables().iter().any(|known| fold(known) == name) {
             return self.fault(range, |name| {
                 format!("{name} is not a function; write `*` to multiply")
             });

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::{Results, history, pictures, vtu};
+use super::{Results, history, lines, pictures, vtu};
 
 type Writer = fn(&Results, &mut dyn Write) -> io::Result<()>;
 
@@ -16,6 +16,14 @@ const FILES: [(&str, Writer); 5] = [
     ("mesh.png", pictures::write_mesh),
     ("solution.png", pictures::write_solution),
     ("convergence.png", pictures::write_convergence),
+];
+const FOR_LINES: [(&str, Writer); 2] = [
+    ("lines.csv", lines::write),
+    ("lines.png", pictures::write_lines),
+];
+const FOR_ZOOM: [(&str, Writer); 2] = [
+    ("zoom.png", pictures::write_zoom),
+    ("zoom-mesh.png", pictures::write_zoom_mesh),
 ];
 
 /// A file or directory that could not be written.
@@ -49,7 +57,11 @@ impl OutputDirectory {
         let directory = Self { path: path.into() };
         let trial = directory.draft().and_then(|mut file| file.write_all(b"\n"));
         trial.map_err(failure_at(path))?;
-        let mut targets = FILES.iter().map(|(name, _)| path.join(name));
+        let mut targets = FILES
+            .iter()
+            .chain(&FOR_LINES)
+            .chain(&FOR_ZOOM)
+            .map(|(name, _)| path.join(name));
         match targets.find(|target| target.is_dir()) {
             Some(target) => Err(failure_at(&target)(io::ErrorKind::IsADirectory.into())),
             None => Ok(directory),
@@ -59,7 +71,9 @@ impl OutputDirectory {
     /// Writes all files under temporary names, and only then renames them over earlier results.
     pub fn write(&self, results: &Results) -> Result<(), OutputError> {
         let mut drafts = Vec::new();
-        for (name, writer) in FILES {
+        let lines = FOR_LINES.into_iter().filter(|_| !results.lines.is_empty());
+        let zoom = FOR_ZOOM.into_iter().filter(|_| results.zoom.is_some());
+        for (name, writer) in FILES.into_iter().chain(lines).chain(zoom) {
             let target = self.path.join(name);
             let draft = self.fill_draft(results, writer);
             drafts.push((draft.map_err(failure_at(&target))?, target));

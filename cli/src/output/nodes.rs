@@ -1,4 +1,4 @@
-//! u_h and σ_h at the equispaced nodes of VTK's Lagrange cells.
+//! The solution at the equispaced nodes of VTK's Lagrange cells.
 
 use std::array::from_fn;
 
@@ -6,7 +6,7 @@ use fosls_plugin::traits::Point;
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use super::{Barycentric, Results};
+use super::{Barycentric, Results, Sample};
 
 /// The nodes of all cells, each once. The vertices come first, with the numbers they have.
 pub(super) struct Nodes {
@@ -14,9 +14,8 @@ pub(super) struct Nodes {
     /// `per_cell` node numbers for each cell, in VTK's order and with a positive orientation.
     pub connectivity: Vec<usize>,
     pub positions: Vec<Point>,
-    pub u: Vec<f64>,
-    /// The mean over the cells at the node, since the tangential part of σ_h jumps.
-    pub sigma: Vec<Point>,
+    /// The vectors are means over the cells at the node, since their tangential parts jump.
+    pub samples: Vec<Sample>,
 }
 
 /// Barycentric coordinates times the degree.
@@ -77,8 +76,7 @@ impl Nodes {
             per_cell: upright.len(),
             connectivity,
             positions: vec![[0.0; 3]; count],
-            u: vec![0.0; count],
-            sigma: vec![[0.0; 3]; count],
+            samples: vec![Sample::default(); count],
         };
         let mut visits = vec![0u32; count];
         // Evaluated in parallel and added in order, a block at a time, so that bits are repeatable.
@@ -91,15 +89,25 @@ impl Nodes {
                 points.map(move |point| (position(&corners, point), field(point)))
             };
             let samples: Vec<_> = cells.into_par_iter().flat_map_iter(sample_cell).collect();
-            for (&node, (position, (u, sigma))) in numbers.iter().zip(samples) {
-                (nodes.positions[node], nodes.u[node]) = (position, u);
+            for (&node, (position, sample)) in numbers.iter().zip(samples) {
                 visits[node] += 1;
-                for (mean, value) in nodes.sigma[node].iter_mut().zip(sigma) {
-                    *mean += (value - *mean) / f64::from(visits[node]);
-                }
+                nodes.positions[node] = position;
+                nodes.samples[node] = merged(nodes.samples[node], sample, visits[node]);
             }
         }
         nodes
+    }
+}
+
+/// A node's values once the `count`th cell at it has given a `new` one. A cell that only touches a
+/// wall may know nothing of its analytic layer, so u is from the cell with the strongest.
+fn merged(old: Sample, new: Sample, count: u32) -> Sample {
+    let mean = |old: Point, new: Point| from_fn(|j| old[j] + (new[j] - old[j]) / f64::from(count));
+    let layer = |sample: &Sample| (sample.u - sample.outer_u).abs();
+    Sample {
+        sigma: mean(old.sigma, new.sigma),
+        flux: mean(old.flux, new.flux),
+        ..if layer(&old) > layer(&new) { old } else { new }
     }
 }
 

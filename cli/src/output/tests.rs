@@ -11,6 +11,7 @@ const LEVELS: [LevelRecord; 2] = [
         cells: 16,
         dofs: 129,
         estimator: 0.5,
+        estimated_error: None,
         seconds: 0.25,
         errors: None,
     },
@@ -18,6 +19,7 @@ const LEVELS: [LevelRecord; 2] = [
         cells: 32,
         dofs: 257,
         estimator: 0.25,
+        estimated_error: Some(0.125),
         seconds: 1.0,
         errors: Some(TrueErrors {
             error_l2: 0.0,
@@ -39,17 +41,25 @@ fn with_results<T>(
     (u, u_range): (impl Fn(Point) -> f64 + Sync, [f64; 2]),
     inspect: impl FnOnce(&Results) -> T,
 ) -> T {
-    let u = &u;
+    let sample = &|at| Sample {
+        u: u(at),
+        outer_u: u(at),
+        sigma: at,
+        ..Sample::default()
+    };
     inspect(&Results {
         mesh,
         u_degree,
         on_cell: &|cell| {
             let at = move |point| position(mesh, cell, point);
-            Box::new(move |point| (u(at(point)), at(point)))
+            Box::new(move |point| sample(at(point)))
         },
+        at: &|point| Some(sample(point)),
         u_range,
         squared_indicators: &vec![1.0; mesh.num_cells()],
         levels: &LEVELS,
+        lines: &[],
+        zoom: None,
     })
 }
 
@@ -85,8 +95,8 @@ fn each_node_is_written_once_with_its_values() {
             let nodes = with_results(mesh, degree, (u, [0.0, 3.0]), Nodes::sample);
             assert_eq!(nodes.positions.len(), *count);
             for (node, &at) in nodes.positions.iter().enumerate() {
-                assert!((nodes.u[node] - u(at)).abs() < 1e-14);
-                assert!((0..3).all(|j| (nodes.sigma[node][j] - at[j]).abs() < 1e-14));
+                assert!((nodes.samples[node].u - u(at)).abs() < 1e-14);
+                assert!((0..3).all(|j| (nodes.samples[node].sigma[j] - at[j]).abs() < 1e-14));
             }
         }
     }
@@ -97,9 +107,9 @@ fn the_history_leaves_unknown_values_empty() {
     let directory = write_all(&Mesh::unit_square(), (|_| 0.0, [0.0, 0.0]));
     assert_eq!(
         fs::read_to_string(directory.path().join("history.csv")).unwrap(),
-        "level,cells,dofs,estimator,seconds,error_l2,error_energy,effectivity\n\
-         0,16,129,5e-1,0.250000,,,\n\
-         1,32,257,2.5e-1,1.000000,0e0,0e0,\n"
+        "level,cells,dofs,estimator,seconds,error_l2,error_energy,effectivity,estimated_error\n\
+         0,16,129,5e-1,0.250000,,,,\n\
+         1,32,257,2.5e-1,1.000000,0e0,0e0,,1.25e-1\n"
     );
     assert_eq!(fs::read_dir(directory.path()).unwrap().count(), 5);
 }
@@ -135,5 +145,31 @@ fn pictures_are_drawn_in_any_units() {
         let rows = picture(&directory.path().join("solution.png"));
         let coloured = rows.concat().iter().filter(|[r, _, b]| r != b).count();
         assert!(coloured > 800 * 160 / 2);
+    }
+}
+
+#[test]
+fn the_zoom_finds_a_layer_and_spreads_it_over_the_picture() {
+    const WIDTH: f64 = 1e-8;
+    for mesh in [Mesh::unit_square(), Mesh::unit_cube()] {
+        let directory = tempfile::tempdir().unwrap();
+        let output = OutputDirectory::prepare(directory.path()).unwrap();
+        let layer = |[_, y, _]: Point| ((y - 1.0) / WIDTH).exp();
+        // In 3D, the point is on an edge of the cube.
+        let zoom = Some(Window {
+            at: [0.3, 1.0, (mesh.dim() - 2) as f64],
+            size: None,
+        });
+        with_results(&mesh, 2, (layer, [0.0, 1.0]), |results| {
+            output.write(&Results { zoom, ..*results })
+        })
+        .unwrap();
+
+        // The wall halves the window. Viridis grows greener with u, from 1 to 232.
+        let rows = picture(&directory.path().join("zoom.png"));
+        let green: Vec<_> = rows[50..449].iter().map(|row| row[485][1]).collect();
+        assert!(green.is_sorted_by(|a, b| a >= b) && green[0] > 225 && green[398] < 5);
+        assert!((40..150).contains(&green.iter().filter(|&&green| green > 100).count()));
+        assert!(directory.path().join("zoom-mesh.png").exists());
     }
 }

@@ -10,23 +10,13 @@ use base64::write::EncoderWriter;
 use flate2::{Compression, write::ZlibEncoder};
 use rayon::prelude::*;
 
-use super::Results;
-use super::nodes::Nodes;
+use super::{Array, Arrays, Results};
 
 const BLOCK_BYTES: usize = 1 << 18;
 
-fn cell_type(dim: usize, degree: usize) -> u8 {
-    match (dim, degree) {
-        (2, 1) => 5,  // VTK_TRIANGLE
-        (_, 1) => 10, // VTK_TETRA
-        (2, _) => 69, // VTK_LAGRANGE_TRIANGLE
-        _ => 71,      // VTK_LAGRANGE_TETRAHEDRON
-    }
-}
-
 pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
-    let nodes = Nodes::sample(results);
-    let (points, cells) = (nodes.u.len(), results.mesh.num_cells());
+    let arrays = Arrays::new(results);
+    let (points, cells) = (arrays.positions.len(), results.mesh.num_cells());
     writeln!(
         out,
         r#"<?xml version="1.0"?>
@@ -35,35 +25,48 @@ pub(super) fn write(results: &Results, out: &mut dyn Write) -> io::Result<()> {
 <Piece NumberOfPoints="{points}" NumberOfCells="{cells}">
 <PointData Scalars="u" Vectors="sigma">"#
     )?;
-    write_array(out, r#"type="Float64" Name="u""#, points, |i| {
-        nodes.u[i].to_le_bytes()
-    })?;
-    write_vectors(out, "sigma", &nodes.sigma)?;
+    let write_data = |out: &mut dyn Write, data: &[Array]| {
+        data.iter()
+            .try_for_each(|array| write_floats(out, array.name, array.components, &array.values))
+    };
+    write_data(out, &arrays.point_data)?;
 
     writeln!(out, "</PointData>\n<CellData Scalars=\"eta\">")?;
-    write_array(out, r#"type="Float64" Name="eta""#, cells, |cell| {
-        results.squared_indicators[cell].sqrt().to_le_bytes()
-    })?;
+    write_data(out, &arrays.cell_data)?;
+    if let Some(groups) = &arrays.groups {
+        write_array(out, r#"type="UInt32" Name="group""#, cells, |cell| {
+            groups[cell].to_le_bytes()
+        })?;
+    }
 
     writeln!(out, "</CellData>\n<Points>")?;
-    write_vectors(out, "Points", &nodes.positions)?;
+    write_floats(out, "Points", 3, arrays.positions.as_flattened())?;
 
     writeln!(out, "</Points>\n<Cells>")?;
-    let length = nodes.connectivity.len();
+    let length = arrays.connectivity.len();
     write_array(out, r#"type="Int64" Name="connectivity""#, length, |i| {
-        (nodes.connectivity[i] as u64).to_le_bytes()
+        (arrays.connectivity[i] as u64).to_le_bytes()
     })?;
     write_array(out, r#"type="Int64" Name="offsets""#, cells, |cell| {
-        (((cell + 1) * nodes.per_cell) as u64).to_le_bytes()
+        (((cell + 1) * arrays.nodes_per_cell) as u64).to_le_bytes()
     })?;
-    let cell_type = cell_type(results.mesh.dim(), results.u_degree);
-    write_array(out, r#"type="UInt8" Name="types""#, cells, |_| [cell_type])?;
+    write_array(out, r#"type="UInt8" Name="types""#, cells, |_| {
+        [arrays.cell_type]
+    })?;
     writeln!(out, "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 }
 
-fn write_vectors(out: &mut dyn Write, name: &str, vectors: &[[f64; 3]]) -> io::Result<()> {
-    let attributes = format!(r#"type="Float64" Name="{name}" NumberOfComponents="3""#);
-    let entries = vectors.as_flattened();
+fn write_floats(
+    out: &mut dyn Write,
+    name: &str,
+    components: usize,
+    entries: &[f64],
+) -> io::Result<()> {
+    let mut attributes = format!(r#"type="Float64" Name="{name}""#);
+    // meshio would make a column of a scalar that states its one component.
+    if components > 1 {
+        attributes += &format!(r#" NumberOfComponents="{components}""#);
+    }
     write_array(out, &attributes, entries.len(), |i| {
         entries[i].to_le_bytes()
     })

@@ -1,8 +1,7 @@
 //! Checks that span several keys, or that need to know the mesh.
 
-use super::problem::{Condition, Problem, Selector};
-use super::{InputError, Result, Span, Spanned};
-use crate::names::{fold, quoted, suggestion};
+use super::problem::{Condition, Problem};
+use super::{Datum, InputError, Result, Span, Spanned};
 use crate::text::{DECIMAL_COMMA, find_decimal_comma};
 
 /// The highest degree on tetrahedra.
@@ -19,14 +18,33 @@ pub(super) fn length_error(list: &Span, cause: String, too_long: bool) -> InputE
 }
 
 impl Problem {
-    /// Checks β, the probes and the degree against the mesh's dimension.
+    /// Checks the data, the points and the degree against the mesh's dimension.
     pub fn check_dimension(&self, dim: usize) -> Result<()> {
-        let beta = (&self.beta.span, self.beta.len(), "`beta`", "components");
-        let probes = self
+        let mut lists = Vec::new();
+        let data = [
+            (Some(&self.beta), "`beta`", "components"),
+            (self.diffusivity.as_ref(), "`diffusivity`", "rows"),
+        ];
+        for (datum, subject, parts) in data {
+            for part in datum.into_iter().flat_map(Spanned::parts) {
+                if let Datum::List(items) = &part.value {
+                    lists.push((&part.span, items.len(), subject, parts));
+                }
+            }
+        }
+        let ends = self.lines.iter().flat_map(|line| [&line.from, &line.to]);
+        let others = ends
+            .chain(self.zoom.iter().map(|zoom| &zoom.at))
+            .map(|point| (point, "this point"));
+        let points = self
             .probes
             .iter()
-            .map(|probe| (&probe.span, probe.len(), "this probe", "coordinates"));
-        for (span, length, subject, parts) in std::iter::once(beta).chain(probes) {
+            .map(|probe| (probe, "this probe"))
+            .chain(others);
+        lists.extend(
+            points.map(|(point, subject)| (&point.span, point.len(), subject, "coordinates")),
+        );
+        for (span, length, subject, parts) in lists {
             if length != dim {
                 let cause = format!(
                     "{subject} has {length} {parts}, but the mesh is {dim}D and needs {dim}"
@@ -69,65 +87,5 @@ impl Problem {
             )),
             _ => Ok(()),
         }
-    }
-}
-
-impl Spanned<Selector> {
-    /// The numbers of the selected `groups`, given as numbers and names, or `None` for the whole
-    /// boundary. A name is matched exactly, else in any letter case, else as a number in quotes.
-    pub fn resolve(&self, groups: &[(u32, Option<&str>)]) -> Result<Option<Vec<u32>>> {
-        let named = |matches: &dyn Fn(&str) -> bool| -> Vec<_> {
-            groups
-                .iter()
-                .filter(|group| group.1.is_some_and(matches))
-                .collect()
-        };
-        let (written, mut found) = match &self.value {
-            Selector::All => return Ok(None),
-            Selector::Number(number) => (number.to_string(), Vec::new()),
-            Selector::Name(name) => {
-                let (exact, folded) = (named(&|other| other == name), fold(name));
-                (
-                    name.clone(),
-                    if exact.is_empty() {
-                        named(&|other| fold(other) == folded)
-                    } else {
-                        exact
-                    },
-                )
-            }
-        };
-        if found.is_empty() {
-            found.extend(
-                groups
-                    .iter()
-                    .find(|group| written.trim().parse() == Ok(group.0)),
-            );
-        }
-        let name = quoted(&written);
-        match found.as_slice() {
-            [] => Err(self.error(format!("unknown boundary group {name}; {}", self.hint(&written, groups)))),
-            [first, rest @ ..] if rest.iter().any(|other| other.1 != first.1) => Err(self.error(format!(
-                "{name} matches several groups that differ only in letter case; write one exactly"
-            ))),
-            _ => Ok(Some(found.iter().map(|group| group.0).collect())),
-        }
-    }
-
-    fn hint(&self, written: &str, groups: &[(u32, Option<&str>)]) -> String {
-        if groups.is_empty() {
-            return "the mesh has no boundary groups, so write on = \"all\", or add a Physical Curve \
-                    (in 3D a Physical Surface)".to_owned();
-        }
-        let by_number = matches!(self.value, Selector::Number(_));
-        let labels = groups.iter().map(|&(number, name)| match name {
-            Some(name) if !by_number => name.to_owned(),
-            _ => number.to_string(),
-        });
-        let labels: Vec<_> = labels.chain(["all".to_owned()]).collect();
-        suggestion(
-            written,
-            &labels.iter().map(String::as_str).collect::<Vec<_>>(),
-        )
     }
 }

@@ -1,10 +1,13 @@
 //! TOML text as a tree in which every value knows its place, so that overrides can be grafted on.
 
+use std::sync::Arc;
+
 use toml::de::{DeTable, DeValue};
 use toml_parser::lexer::TokenKind;
 
-use super::Result;
 use super::source::{InputError, Span, Spanned};
+use super::{Function, Result};
+use crate::mesh_file::Simplices;
 use crate::text::{DECIMAL_COMMA, find_decimal_comma, is_minus};
 
 pub(super) type Item = Spanned<Value>;
@@ -17,6 +20,8 @@ pub(super) enum Value {
     List(Vec<Item>),
     Table(Entries),
     Flag(bool),
+    Mesh(Arc<Simplices>),
+    Function(Function),
     /// A date, which no key takes.
     Other,
 }
@@ -139,6 +144,8 @@ fn syntax_error(file: &Span, error: &toml::de::Error) -> InputError {
         "this is a mesh; give the problem file that names it"
     } else if message.contains("duplicate") {
         "a key or table may appear once; write `[[boundary]]` for each condition"
+    } else if message.contains("unquoted key") && !before.contains('=') {
+        "put a key with other characters, such as Greek letters, in quotes"
     } else if value.contains(['“', '”', '„', '‘', '’']) {
         "use straight quotes"
     } else if is_bare && find_decimal_comma(value).is_some() && !value.contains('(') {

@@ -3,12 +3,24 @@
 use super::Result;
 use super::document::{self, Entries, Item, Value};
 use super::source::{Span, Spanned};
+use super::values::TABLES;
 use crate::names::quoted;
 
-/// Setting one of these keys drops the others from its table.
-const ALTERNATIVES: [&[&str]; 2] = [&["file", "builtin"], &["dirichlet", "neumann", "robin"]];
-/// No key of the format lies deeper, nor does any value nest deeper.
-const DEEPEST: usize = 4;
+/// Setting a key of one of these choices drops the keys of the other choices from its table.
+const ALTERNATIVES: [&[&[&str]]; 2] = [
+    &[
+        &["file", "field", "component"],
+        &["builtin"],
+        &["box", "divisions"],
+        &["arrays"],
+        &["regions"],
+    ],
+    &[&["dirichlet"], &["neumann"], &["robin"]],
+];
+/// The keys of these tables are the user's own names.
+const NAMING_TABLES: [&str; 2] = ["parameters", "regions"];
+/// No key of the format needs to lie deeper, nor any value to nest deeper.
+pub(super) const DEEPEST: usize = 10;
 
 pub(super) fn apply(root: &mut Item, text: &str) -> Result<()> {
     let is_path = text
@@ -28,16 +40,39 @@ pub(super) fn apply(root: &mut Item, text: &str) -> Result<()> {
     if value.text().is_empty() {
         return Err(whole.error("the value is missing"));
     }
-    let path = split_key(&key);
+    replace(root, &key, lenient_value(&value, 0))
+}
+
+/// Puts `value` under `key`. The bare name of a parameter is a key too.
+pub(super) fn replace(root: &mut Item, key: &Span, value: Item) -> Result<()> {
+    let path = split_key(key);
     if path.is_empty() || path.len() > DEEPEST {
         return Err(key.error("expected a key such as equation.epsilon or boundary.0.dirichlet"));
     }
-    let mut item = root;
+    let is_parameter =
+        |name: &str| entry(root, "parameters").is_some_and(|table| entry(table, name).is_some());
+    let (mut item, mut table) = match &path[..] {
+        [name] if is_parameter(name.text()) && !TABLES.contains(&name.text()) => (
+            child(root, &Span::of_override("parameters".into()), "")?,
+            "parameters",
+        ),
+        _ => (root, ""),
+    };
     for step in &path {
-        item = child(item, step)?;
+        (item, table) = (child(item, step, table)?, step.text());
     }
-    *item = lenient_value(&value, 0);
+    *item = value;
     Ok(())
+}
+
+fn entry<'a>(table: &'a Item, key: &str) -> Option<&'a Item> {
+    let Value::Table(entries) = &table.value else {
+        return None;
+    };
+    entries
+        .iter()
+        .find(|entry| entry.0.value == key)
+        .map(|entry| &entry.1)
 }
 
 fn split_assignment(span: &Span) -> Option<(Span, Span)> {
@@ -58,10 +93,11 @@ fn split_key(key: &Span) -> Vec<Span> {
     steps.filter(|step| !step.text().is_empty()).collect()
 }
 
-/// The entry of `parent` at `step`, which is made if it is missing.
-fn child<'a>(parent: &'a mut Item, step: &Span) -> Result<&'a mut Item> {
+/// The entry of `parent`, which stands under the key `name`, at `step`. It is made if it is missing.
+fn child<'a>(parent: &'a mut Item, step: &Span, name: &str) -> Result<&'a mut Item> {
+    let has_own_names = NAMING_TABLES.contains(&name);
     let empty = Spanned::new(Value::Table(Vec::new()), step);
-    let index = step.text().parse::<usize>().ok();
+    let index = step.text().parse::<usize>().ok().filter(|_| !has_own_names);
     if let (Value::Table(entries), Some(_)) = (&parent.value, index) {
         // A table that was just made, or a single `[boundary]`.
         let items = if entries.is_empty() {
@@ -72,7 +108,12 @@ fn child<'a>(parent: &'a mut Item, step: &Span) -> Result<&'a mut Item> {
         parent.value = Value::List(items);
     }
     match &mut parent.value {
-        Value::Table(entries) => Ok(table_entry(entries, step, empty)),
+        Value::Table(entries) => {
+            if !has_own_names {
+                drop_rivals(entries, step.text());
+            }
+            Ok(table_entry(entries, step, empty))
+        }
         Value::List(items) => {
             let length = items.len();
             let index = index.filter(|&index| index <= length).ok_or_else(|| {
@@ -94,11 +135,18 @@ fn child<'a>(parent: &'a mut Item, step: &Span) -> Result<&'a mut Item> {
     }
 }
 
+fn drop_rivals(entries: &mut Entries, key: &str) {
+    for choices in ALTERNATIVES {
+        // Only a choice's first key makes it.
+        if choices.iter().any(|keys| keys[0] == key) {
+            let rivals = choices.iter().filter(|keys| keys[0] != key);
+            entries.retain(|(other, _)| !rivals.clone().any(|keys| keys.contains(&other.as_str())));
+        }
+    }
+}
+
 fn table_entry<'a>(entries: &'a mut Entries, key: &Span, empty: Item) -> &'a mut Item {
     let name = key.text();
-    for rivals in ALTERNATIVES.iter().filter(|rivals| rivals.contains(&name)) {
-        entries.retain(|(other, _)| other.value == name || !rivals.contains(&other.as_str()));
-    }
     let index = entries
         .iter()
         .position(|(other, _)| other.value == name)

@@ -2,11 +2,14 @@
 
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use super::datum::Datum;
 use super::source::{Span, Spanned};
 use crate::expression::Expression;
+use crate::mesh_file::Simplices;
 
-/// −ε Δu + β·∇u + c u = f, and how to solve it.
+/// −div(ε K ∇u) + β·∇u + c u = f, and how to solve it.
 #[derive(Clone, Debug)]
 pub struct Problem {
     /// The first mesh.
@@ -15,14 +18,16 @@ pub struct Problem {
     pub axisymmetric: Spanned<bool>,
     /// ε, positive and finite.
     pub epsilon: Spanned<f64>,
-    /// β, with 2 or 3 components.
-    pub beta: Spanned<Vec<Spanned<Expression>>>,
+    /// K, unless it is 1.
+    pub diffusivity: Option<Spanned<Datum>>,
+    /// β.
+    pub beta: Spanned<Datum>,
     /// c.
-    pub c: Spanned<Expression>,
-    /// f. If it was derived from `exact`, it has that one's place.
-    pub f: Spanned<Expression>,
+    pub c: Spanned<Datum>,
+    /// f. If it is derived from `exact`, it has that one's place.
+    pub f: Spanned<Datum>,
     /// The exact solution.
-    pub exact: Option<Spanned<Expression>>,
+    pub exact: Option<Spanned<Datum>>,
     /// The conditions in the file's order; the later wins.
     pub boundaries: Vec<Boundary>,
     /// `[method]`.
@@ -33,21 +38,74 @@ pub struct Problem {
     pub probes: Vec<Spanned<Vec<f64>>>,
     /// The parts of the boundary whose fluxes are reported.
     pub fluxes: Vec<Spanned<Selector>>,
+    /// The lines along which u is written.
+    pub lines: Vec<Line>,
+    /// The place that gets pictures of its own.
+    pub zoom: Option<Zoom>,
     /// What the user should know about how the file was read.
     pub notes: Vec<String>,
     /// The start of the file.
     pub span: Span,
 }
 
+/// Evenly spaced points on a straight line.
+#[derive(Clone, Debug)]
+pub struct Line {
+    /// The first.
+    pub from: Spanned<Vec<f64>>,
+    /// The last.
+    pub to: Spanned<Vec<f64>>,
+    /// How many there are, from 2.
+    pub points: usize,
+}
+
+impl Line {
+    /// The points, from the first to the last.
+    pub fn positions(&self) -> impl Iterator<Item = [f64; 3]> {
+        (0..self.points).map(|index| {
+            let share = index as f64 / (self.points - 1) as f64;
+            let mut point = [0.0; 3];
+            for (x, (&from, &to)) in point.iter_mut().zip(self.from.iter().zip(&*self.to)) {
+                *x = if share == 1.0 {
+                    to
+                } else {
+                    from + share * (to - from)
+                };
+            }
+            point
+        })
+    }
+}
+
+/// A window of the domain.
+#[derive(Clone, Debug)]
+pub struct Zoom {
+    /// Its centre.
+    pub at: Spanned<Vec<f64>>,
+    /// Its width and height, unless they are left to the program.
+    pub size: Option<[f64; 2]>,
+}
+
 /// Where the first mesh comes from.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum MeshSource {
-    /// A Gmsh file, by a path that is ready to open.
+    /// A mesh file, by a path that is ready to open.
     File(PathBuf),
     /// The paper's 16 triangles.
     UnitSquare,
     /// Tetrahedra that fill the unit cube.
     UnitCube,
+    /// A rectangle or a brick.
+    Box {
+        /// The least coordinates, 2 or 3.
+        low: Vec<f64>,
+        /// The greatest.
+        high: Vec<f64>,
+        /// The number of intervals in each direction.
+        divisions: Vec<usize>,
+    },
+    /// A mesh that a program has given.
+    Arrays(Arc<Simplices>),
 }
 
 /// One `[[boundary]]` entry.
@@ -55,6 +113,10 @@ pub enum MeshSource {
 pub struct Boundary {
     /// Where it applies; never empty.
     pub on: Vec<Spanned<Selector>>,
+    /// `where`: it applies only where this is not 0.
+    pub part: Option<Spanned<Expression>>,
+    /// The name by which `fluxes` may list what it covers.
+    pub name: Option<Spanned<String>>,
     /// What holds there.
     pub condition: Condition,
 }
@@ -80,20 +142,36 @@ impl fmt::Display for Selector {
     }
 }
 
-/// A boundary condition. Its data may use the normal, and `"exact"` is already resolved.
+/// A boundary condition. Its data may use the normal.
 #[derive(Clone, Debug)]
 pub enum Condition {
     /// u = g.
-    Dirichlet(Spanned<Expression>),
-    /// ε ∂u/∂n = g.
-    Neumann(Spanned<Expression>),
-    /// ε ∂u/∂n + α u = g.
+    Dirichlet(Spanned<Datum>),
+    /// ε n·K∇u = g.
+    Neumann(Spanned<Datum>),
+    /// ε n·K∇u + α u = g.
     Robin {
         /// α.
-        alpha: Spanned<Expression>,
+        alpha: Spanned<Datum>,
         /// g.
-        g: Spanned<Expression>,
+        g: Spanned<Datum>,
     },
+}
+
+impl Condition {
+    /// g.
+    pub fn g(&self) -> &Spanned<Datum> {
+        let (Self::Dirichlet(g) | Self::Neumann(g) | Self::Robin { g, .. }) = self;
+        g
+    }
+
+    /// α, if it has one.
+    pub fn alpha(&self) -> Option<&Spanned<Datum>> {
+        match self {
+            Self::Robin { alpha, .. } => Some(alpha),
+            _ => None,
+        }
+    }
 }
 
 /// The discretisation.

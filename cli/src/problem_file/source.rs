@@ -6,13 +6,23 @@ use std::sync::Arc;
 
 use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
+use crate::names::quoted;
+
 /// A longer line is named but not shown.
 const LONGEST_SHOWN_LINE: usize = 400;
 
-/// A problem file, or one `--set`.
 struct Source {
     text: NamedSource<String>,
-    is_file: bool,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    File,
+    /// One `--set`.
+    Override,
+    /// One value from a program, named by its key.
+    Setting,
 }
 
 /// A stretch of a problem file or of an override.
@@ -26,17 +36,21 @@ pub struct Span {
 
 impl Span {
     pub(super) fn of_file(name: &str, text: String) -> Self {
-        Self::whole(NamedSource::new(name, text), true)
+        Self::whole(NamedSource::new(name, text), Kind::File)
     }
 
     pub(super) fn of_override(text: String) -> Self {
-        Self::whole(NamedSource::new("--set", text), false)
+        Self::whole(NamedSource::new("--set", text), Kind::Override)
     }
 
-    fn whole(text: NamedSource<String>, is_file: bool) -> Self {
+    pub(super) fn of_setting(key: &str, text: String) -> Self {
+        Self::whole(NamedSource::new(key, text), Kind::Setting)
+    }
+
+    fn whole(text: NamedSource<String>, kind: Kind) -> Self {
         let range = 0..text.inner().len();
         Self {
-            source: Arc::new(Source { text, is_file }),
+            source: Arc::new(Source { text, kind }),
             range,
             is_default: false,
         }
@@ -60,7 +74,11 @@ impl Span {
     }
 
     pub(super) fn is_in_file(&self) -> bool {
-        self.source.is_file
+        self.source.kind == Kind::File
+    }
+
+    pub(super) fn is_override(&self) -> bool {
+        self.source.kind == Kind::Override
     }
 
     /// The text as it was written.
@@ -100,15 +118,18 @@ impl Span {
     }
 }
 
-/// `file:line:column`, or the override.
+/// `file:line:column`, the override, or the key.
 impl fmt::Display for Span {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let (name, text) = (self.source.text.name(), self.source.text.inner());
-        if !self.source.is_file {
-            return write!(f, "{name} {}", crate::names::quoted(text).trim_matches('`'));
+        match self.source.kind {
+            Kind::Setting => f.write_str(quoted(name).trim_matches('`')),
+            Kind::Override => write!(f, "{name} {}", quoted(text).trim_matches('`')),
+            Kind::File => {
+                let line = 1 + text[..self.range.start].matches('\n').count();
+                write!(f, "{name}:{line}:{}", 1 + self.line().0.chars().count())
+            }
         }
-        let line = 1 + text[..self.range.start].matches('\n').count();
-        write!(f, "{name}:{line}:{}", 1 + self.line().0.chars().count())
     }
 }
 
@@ -145,6 +166,11 @@ impl<T> Spanned<T> {
     /// The value if it was written, and `None` if it is a default.
     pub fn given(&self) -> Option<&T> {
         (!self.span.is_default).then_some(&self.value)
+    }
+
+    /// Another value with this one's place.
+    pub fn with<U>(&self, value: U) -> Spanned<U> {
+        Spanned::new(value, &self.span)
     }
 
     /// An error that points at the value.

@@ -1,25 +1,46 @@
 //! Reads the values of a document as the types that the format gives them.
 
+use std::collections::HashSet;
 use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
 
 use super::Result;
 use super::document::{Item, Value};
 use super::source::{InputError, Span, Spanned};
-use crate::expression::{Expression, Scope};
+use crate::expression::{Expression, Parameters, Scope};
 use crate::names::{fold, quoted, suggestion};
 
+/// The tables of a file.
+pub(super) const TABLES: &[&str] = &[
+    "parameters",
+    "mesh",
+    "equation",
+    "exact",
+    "boundary",
+    "method",
+    "adapt",
+    "output",
+];
 /// The keys of each table. That of the file itself has the empty name.
-const KEYS: [(&str, &[&str]); 9] = [
+const KEYS: [(&str, &[&str]); 11] = [
+    ("", TABLES),
     (
-        "",
+        "mesh",
         &[
-            "mesh", "equation", "exact", "boundary", "method", "adapt", "output",
+            "file",
+            "builtin",
+            "box",
+            "divisions",
+            "axisymmetric",
+            "arrays",
         ],
     ),
-    ("mesh", &["file", "builtin", "axisymmetric"]),
-    ("equation", &["epsilon", "beta", "c", "f"]),
+    ("equation", &["epsilon", "diffusivity", "beta", "c", "f"]),
     ("exact", &["u"]),
-    ("boundary", &["on", "dirichlet", "neumann", "robin"]),
+    (
+        "boundary",
+        &["on", "where", "name", "dirichlet", "neumann", "robin"],
+    ),
     ("robin", &["alpha", "g"]),
     (
         "method",
@@ -34,36 +55,53 @@ const KEYS: [(&str, &[&str]); 9] = [
     (
         "adapt",
         &[
+            "accuracy",
+            "tolerance",
             "marking",
             "theta",
             "refinement",
-            "accuracy",
-            "tolerance",
             "max_dofs",
             "max_levels",
         ],
     ),
-    ("output", &["probes", "fluxes"]),
+    ("output", &["probes", "fluxes", "lines", "zoom"]),
+    ("lines", &["from", "to", "points"]),
+    ("zoom", &["at", "size"]),
 ];
+
+/// What the values of one problem refer to.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub parameters: &'a Parameters,
+    /// Where relative paths start.
+    pub folder: &'a Path,
+}
 
 /// A value and the key that it stands under.
 #[derive(Clone, Copy)]
 pub(super) struct Field<'a> {
-    pub key: &'static str,
+    pub key: &'a str,
     pub item: &'a Item,
+    pub context: Context<'a>,
 }
 
 /// A table with no unknown key.
+#[derive(Clone, Copy)]
 pub(super) struct Table<'a> {
-    name: &'static str,
+    name: &'a str,
     entries: &'a [(Spanned<String>, Item)],
     pub span: &'a Span,
+    context: Context<'a>,
 }
 
 impl<'a> Table<'a> {
     pub fn get(&self, key: &'static str) -> Option<Field<'a>> {
         let entry = self.entries.iter().find(|entry| entry.0.value == key);
-        entry.map(|(_, item)| Field { key, item })
+        entry.map(|(_, item)| Field {
+            key,
+            item,
+            context: self.context,
+        })
     }
 
     pub fn require(&self, key: &'static str) -> Result<Field<'a>> {
@@ -80,7 +118,7 @@ impl<'a> Table<'a> {
         let empty = Self {
             name: key,
             entries: &[],
-            span: self.span,
+            ..*self
         };
         self.get(key).map_or(Ok(empty), Field::table)
     }
@@ -106,6 +144,16 @@ impl<'a> Table<'a> {
         Ok(self
             .optional(key, read)?
             .unwrap_or_else(|| Spanned::by_default(default, self.span)))
+    }
+
+    /// Refuses `keys`, which have a meaning only beside the absent key `owner`.
+    pub fn refuse(&self, keys: &[&'static str], owner: &str) -> Result<()> {
+        match keys.iter().find_map(|key| self.get(key)) {
+            Some(field) => Err(field
+                .item
+                .error(format!("`{}` goes only with `{owner}`", field.key))),
+            None => Ok(()),
+        }
     }
 
     /// The one of `keys` that is there.
@@ -141,36 +189,65 @@ impl<'a> Field<'a> {
             .error(format!("`{}` must be {expected}, not {found}", self.key))
     }
 
-    pub fn table(self) -> Result<Table<'a>> {
+    /// The entries of a table, whatever their keys.
+    pub fn entries(self) -> Result<&'a [(Spanned<String>, Item)]> {
         let Value::Table(entries) = &self.item.value else {
             return Err(self.must_be("a table"));
         };
-        let known = KEYS
+        let mut seen = HashSet::new();
+        match entries.iter().find(|entry| !seen.insert(entry.0.as_str())) {
+            Some((key, _)) => Err(key.error(format!("the key {} is given twice", quoted(key)))),
+            None => Ok(entries),
+        }
+    }
+
+    /// The table of the format that has this field's key.
+    pub fn table(self) -> Result<Table<'a>> {
+        let table = KEYS.iter().find(|table| table.0 == self.key);
+        self.table_of(table.map_or(&[], |table| table.1))
+    }
+
+    pub fn table_of(self, known: &[&str]) -> Result<Table<'a>> {
+        let entries = self.entries()?;
+        if let Some((key, _)) = entries
             .iter()
-            .find(|table| table.0 == self.key)
-            .map_or(&[][..], |table| table.1);
-        for (index, (key, _)) in entries.iter().enumerate() {
-            let name = quoted(key);
-            if entries[..index]
-                .iter()
-                .any(|earlier| earlier.0.value == key.value)
-            {
-                return Err(key.error(format!("the key {name} is given twice")));
-            }
-            if !known.contains(&key.as_str()) {
-                let hint = match KEYS.iter().find(|table| table.1.contains(&key.as_str())) {
-                    Some(("", _)) => "it is a table of its own".to_owned(),
-                    Some((home, _)) => format!("it belongs in `{home}`"),
-                    None => suggestion(key, known),
-                };
-                return Err(key.error(format!("unknown key {name}; {hint}")));
-            }
+            .find(|entry| !known.contains(&entry.0.as_str()))
+        {
+            let hint = match KEYS.iter().find(|table| table.1.contains(&key.as_str())) {
+                Some(("", _)) => "it is a table of its own".to_owned(),
+                Some((home, _)) => format!("it belongs in `{home}`"),
+                None => suggestion(key, known),
+            };
+            return Err(key.error(format!("unknown key {}; {hint}", quoted(key))));
         }
         Ok(Table {
             name: self.key,
             entries,
             span: &self.item.span,
+            context: self.context,
         })
+    }
+
+    pub fn check_count(entries: &[Self], limit: usize, things: &str) -> Result<()> {
+        match entries.get(limit) {
+            Some(extra) => Err(extra
+                .item
+                .error(format!("there are more {things} than the limit of {limit}"))),
+            None => Ok(()),
+        }
+    }
+
+    /// A path that is ready to open.
+    pub fn path(self, expected: &str) -> Result<PathBuf> {
+        let written = self.text().map(str::trim).filter(|path| !path.is_empty());
+        let written = written
+            .ok_or_else(|| self.must_be(expected))?
+            .replace('\\', "/");
+        let path = self.context.folder.join(&written);
+        // Outside the file, a path is as likely to start from the working directory.
+        let is_local =
+            !self.item.span.is_in_file() && !path.exists() && Path::new(&written).exists();
+        Ok(if is_local { written.into() } else { path })
     }
 
     /// The entries of a list.
@@ -224,17 +301,18 @@ impl<'a> Field<'a> {
     pub fn expression(self, scope: Scope) -> Result<Expression> {
         let expression = match &self.item.value {
             Value::Number(number) => Expression::number(*number),
-            Value::Text(text) => Expression::parse(text, scope).map_err(|error| {
-                // Escapes in the string would shift the place, so then it is the whole string.
-                let span = &self.item.span;
-                let place = span
-                    .text()
-                    .find(text.as_str())
-                    .map_or(span.clone(), |start| {
-                        span.part(start + error.range.start..start + error.range.end)
-                    });
-                place.error(format!("in `{}`: {error}", self.key))
-            })?,
+            Value::Text(text) => Expression::parse_with(text, scope, self.context.parameters)
+                .map_err(|error| {
+                    // Escapes in the string would shift the place, so then it is the whole string.
+                    let span = &self.item.span;
+                    let place = span
+                        .text()
+                        .find(text.as_str())
+                        .map_or(span.clone(), |start| {
+                            span.part(start + error.range.start..start + error.range.end)
+                        });
+                    place.error(format!("in `{}`: {error}", self.key))
+                })?,
             _ => return Err(self.must_be("a number or an expression")),
         };
         match expression.constant() {

@@ -81,7 +81,11 @@ fn bounds_are_tight_on_thin_oblique_cells() {
         ]
     };
     let corners = [at(-5e-6, 0.0), at(5e-6, 0.0), at(0.0, 1e-9)];
-    for distance in ["0.6*x + 0.8*y - 1", "hypot(x, y) - 1"] {
+    for distance in [
+        "0.6*x + 0.8*y - 1",
+        "hypot(x, y) - 1",
+        "hypot(x + 3, y + 4) - 6",
+    ] {
         let found = bounds(&parse(&format!("tanh(({distance})/1e-9)")), &corners);
         assert!(
             found.smooth && found.spread() < 1.05 * 1f64.tanh(),

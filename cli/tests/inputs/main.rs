@@ -6,6 +6,7 @@ mod derivatives;
 mod expressions;
 mod fields;
 mod formats;
+mod keys;
 mod meshes;
 mod mutations;
 mod problems;

@@ -28,6 +28,8 @@ pub struct Bounds {
     pub low: f64,
     /// No value is greater.
     pub high: f64,
+    /// The width of a band around an affine function that holds it.
+    pub bend: f64,
     /// Whether there is no jump, kink, pole, layer or fast wave.
     pub smooth: bool,
 }
@@ -98,7 +100,12 @@ impl<const N: usize> Sweep<N> {
     fn report(&self, roots: &[Id], mut visit: impl FnMut(Bounds)) {
         for model in roots.iter().map(|&root| &self.models[root]) {
             let (Interval { low, high }, smooth) = (model.range, !model.rough);
-            visit(Bounds { low, high, smooth });
+            visit(Bounds {
+                low,
+                high,
+                bend: model.rest.width(),
+                smooth,
+            });
         }
     }
 

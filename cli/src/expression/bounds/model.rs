@@ -11,7 +11,7 @@ pub(super) const ROUND_OFF: f64 = 4.0 * f64::EPSILON;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Model<const N: usize> {
     at: [f64; N],
-    rest: Interval,
+    pub rest: Interval,
     pub range: Interval,
     /// Whether it may have a jump, kink, pole, layer or fast wave.
     pub rough: bool,
@@ -20,9 +20,14 @@ pub(super) struct Model<const N: usize> {
 impl<const N: usize> Model<N> {
     /// Nothing is known but the range. A constant is never rough.
     pub fn flat(range: Interval, rough: bool) -> Self {
+        // In the rest, a constant would widen the rest of each product that it enters.
+        let level = range
+            .as_point()
+            .filter(|value| value.is_finite())
+            .unwrap_or(0.0);
         Self {
-            at: [0.0; N],
-            rest: range,
+            at: [level; N],
+            rest: range - Interval::point(level),
             range,
             rough: rough && range.as_point().is_none(),
         }

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use plotters::prelude::*;
+
+use super::canvas::LABEL_FONT;
 use crate::output::numbers::short;
 
 /// An interval, labelled as (value − offset) / unit.
@@ -54,7 +57,11 @@ impl Axis {
 
     /// The interval in the numbers of the labels.
     pub fn labelled_range(&self) -> Range<f64> {
-        (self.low - self.offset) / self.unit..(self.high - self.offset) / self.unit
+        self.label(self.low)..self.label(self.high)
+    }
+
+    pub fn label(&self, value: f64) -> f64 {
+        (value - self.offset) / self.unit
     }
 
     pub fn description(&self) -> String {
@@ -67,4 +74,32 @@ impl Axis {
             (false, false) => format!("({name} {sign} {offset}) / {unit:.0e}"),
         }
     }
+}
+
+/// The least and the greatest value.
+pub fn bounds(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    let empty = [f64::INFINITY, f64::NEG_INFINITY];
+    values.fold(empty, |[low, high], x| [low.min(x), high.max(x)])
+}
+
+type Linear = plotters::coord::types::RangedCoordf64;
+type AxisStyle<'a, 'b, 'c> = plotters::chart::MeshStyle<'a, 'b, Linear, Linear, BitMapBackend<'c>>;
+
+/// The style of the axes of a plot of this size.
+pub fn labelled<'a, 'b, 'c>(
+    mut style: AxisStyle<'a, 'b, 'c>,
+    [width, height]: [u32; 2],
+) -> AxisStyle<'a, 'b, 'c> {
+    fn label(value: &f64) -> String {
+        short((value * 1e6).round() / 1e6, 7)
+    }
+    style
+        .disable_mesh()
+        .label_style(LABEL_FONT)
+        .set_all_tick_mark_size(10)
+        .x_labels((width as usize / 140).max(3))
+        .y_labels((height as usize / 140).max(5))
+        .x_label_formatter(&label)
+        .y_label_formatter(&label);
+    style
 }

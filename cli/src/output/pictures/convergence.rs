@@ -1,4 +1,4 @@
-//! η and the true errors against the degrees of freedom, on logarithmic axes.
+//! η, the estimated error and the true errors against the degrees of freedom, on logarithmic axes.
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -11,7 +11,7 @@ use crate::output::{LevelRecord, Results};
 
 type Quantity = fn(&LevelRecord) -> Option<f64>;
 
-const CURVES: [(&str, RGBColor, Quantity); 3] = [
+const CURVES: [(&str, RGBColor, Quantity); 4] = [
     ("estimator η", RGBColor(0, 114, 178), |level| {
         Some(level.estimator)
     }),
@@ -21,6 +21,11 @@ const CURVES: [(&str, RGBColor, Quantity); 3] = [
     ("error, L²", RGBColor(0, 158, 115), |level| {
         Some(level.errors?.error_l2)
     }),
+    (
+        "estimated error, root mean square",
+        RGBColor(204, 121, 167),
+        |level| level.estimated_error,
+    ),
 ];
 const GREY: RGBColor = RGBColor(90, 90, 90);
 

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use plotters::prelude::*;
 
-use super::axis::Axis;
-use super::canvas::{Canvas, Drawn, LABEL_FONT, TITLE_FONT, write_png};
-use super::section::{Section, edges, for_each_pixel};
+use super::axis::{Axis, bounds, labelled};
+use super::canvas::{Canvas, Drawn, TITLE_FONT, write_png};
+use super::section::{Section, edges, for_each_pixel, visible};
 use crate::output::Results;
 use crate::output::numbers::{grouped, short};
 
@@ -22,17 +22,39 @@ const COLOUR_BAR: u32 = 48;
 const MIN_WIDTH: u32 = 1000;
 
 pub fn write_mesh(results: &Results, out: &mut dyn Write) -> io::Result<()> {
-    let section = Section::new(results);
     let title = format!("{} cells", grouped(results.mesh.num_cells()));
-    write_section(out, &section, &title, None, |plot, [width, height]| {
+    write_edges(out, &Section::new(results), &title)
+}
+
+pub fn write_solution(results: &Results, out: &mut dyn Write) -> io::Result<()> {
+    write_values(out, results, &Section::new(results), Some(results.u_range))
+}
+
+pub fn write_zoom_mesh(results: &Results, out: &mut dyn Write) -> io::Result<()> {
+    write_edges(out, &zoomed(results), "the mesh")
+}
+
+pub fn write_zoom(results: &Results, out: &mut dyn Write) -> io::Result<()> {
+    write_values(out, results, &zoomed(results), None)
+}
+
+fn zoomed<'a, 'b>(results: &'a Results<'b>) -> Section<'a, 'b> {
+    Section::zoomed(
+        results,
+        results.zoom.expect("it is drawn only if it is asked for"),
+    )
+}
+
+fn write_edges(out: &mut dyn Write, section: &Section, title: &str) -> io::Result<()> {
+    write_section(out, section, title, None, |plot, [width, height]| {
         let mut inked = vec![false; (width * height) as usize];
         let last = [width - 1, height - 1].map(f64::from);
         section.for_each_polygon(|_, polygon| {
-            for (a, b) in edges(polygon) {
+            for (a, b) in edges(polygon).filter_map(|(a, b)| visible(a, b)) {
                 let extent = |j: usize| (b.at[j] - a.at[j]).abs() * last[j];
                 let steps = extent(0).max(extent(1)) as u32 + 1;
                 for step in 0..=steps {
-                    let at = a.towards(b, f64::from(step) / f64::from(steps)).at;
+                    let at = a.towards(&b, f64::from(step) / f64::from(steps)).at;
                     let [x, y] = [0, 1].map(|j| (at[j].clamp(0.0, 1.0) * last[j] + 0.5) as u32);
                     inked[((height - 1 - y) * width + x) as usize] = true;
                 }
@@ -45,23 +67,31 @@ pub fn write_mesh(results: &Results, out: &mut dyn Write) -> io::Result<()> {
     })
 }
 
-pub fn write_solution(results: &Results, out: &mut dyn Write) -> io::Result<()> {
-    let section = Section::new(results);
-    let [low, high] = results.u_range.map(|value| short(value, 5));
-    let title = format!("u from {low} to {high}");
-    let values = Axis::new("u", results.u_range);
-    write_section(out, &section, &title, Some(&values), |plot, size| {
-        // One sample for each pixel of the final picture.
-        let [width, height] = size.map(|pixels| pixels / 2);
-        let mut samples = Vec::new();
-        section.for_each_polygon(|cell, polygon| {
-            let field = LazyCell::new(|| (results.on_cell)(cell));
-            for_each_pixel(polygon, [width, height], |[x, y], point| {
-                let colour = colour(values.fraction(field(point).0));
-                samples.push((2 * x as i32, 2 * (height - 1 - y) as i32, colour));
-            });
+/// The colours span `range`, or else the values in the picture.
+fn write_values(
+    out: &mut dyn Write,
+    results: &Results,
+    section: &Section,
+    range: Option<[f64; 2]>,
+) -> io::Result<()> {
+    // One sample for each pixel of the final picture.
+    let [width, height] = plot_size(section).map(|pixels| pixels / 2);
+    let mut samples = Vec::new();
+    section.for_each_polygon(|cell, polygon| {
+        let field = LazyCell::new(|| (results.on_cell)(cell));
+        for_each_pixel(polygon, [width, height], |[x, y], point| {
+            samples.push((2 * x as i32, 2 * (height - 1 - y) as i32, field(point).u));
         });
-        for (x, y, colour) in samples {
+    });
+    let range = range.unwrap_or_else(|| match samples.is_empty() {
+        true => results.u_range,
+        false => bounds(samples.iter().map(|sample| sample.2)),
+    });
+    let [low, high] = range.map(|value| short(value, 5));
+    let (title, values) = (format!("u from {low} to {high}"), Axis::new("u", range));
+    write_section(out, section, &title, Some(&values), |plot, _| {
+        for (x, y, u) in samples {
+            let colour = colour(values.fraction(u));
             for (dx, dy) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
                 plot.draw_pixel((x + dx, y + dy), &colour)?;
             }
@@ -78,8 +108,15 @@ fn colour(fraction: f64) -> RGBColor {
     })
 }
 
+/// In the section's proportions, unless that would leave too thin a strip.
+fn plot_size(section: &Section) -> [u32; 2] {
+    let longer = section.proportions[0].max(section.proportions[1]);
+    section
+        .proportions
+        .map(|side| (LONG_SIDE * (side / longer)).max(SHORTEST_SIDE) as u32 & !1)
+}
+
 /// Lays out the title, the axes and any colour bar around a plot that `draw` fills.
-/// Both axes have one scale, unless that would leave too thin a strip.
 fn write_section(
     out: &mut dyn Write,
     section: &Section,
@@ -88,8 +125,7 @@ fn write_section(
     draw: impl FnOnce(&Canvas, [u32; 2]) -> Drawn,
 ) -> io::Result<()> {
     let [x, y] = &section.axes;
-    let pixels = |axis: &Axis| LONG_SIDE * (axis.length() / x.length().max(y.length()));
-    let [width, height] = [x, y].map(|axis| pixels(axis).max(SHORTEST_SIDE) as u32 & !1);
+    let [width, height] = plot_size(section);
     let bar_width = values.map_or(0, |_| COLOUR_BAR + LEFT);
     let canvas_width = (LEFT + width + RIGHT + bar_width).max(MIN_WIDTH);
 
@@ -141,25 +177,4 @@ fn draw_colour_bar(frame: &Canvas, values: &Axis) -> Drawn {
         style.y_desc(values.description());
     }
     Ok(style.draw()?)
-}
-
-type Linear = plotters::coord::types::RangedCoordf64;
-type AxisStyle<'a, 'b, 'c> = plotters::chart::MeshStyle<'a, 'b, Linear, Linear, BitMapBackend<'c>>;
-
-fn labelled<'a, 'b, 'c>(
-    mut style: AxisStyle<'a, 'b, 'c>,
-    [width, height]: [u32; 2],
-) -> AxisStyle<'a, 'b, 'c> {
-    fn label(value: &f64) -> String {
-        short((value * 1e6).round() / 1e6, 7)
-    }
-    style
-        .disable_mesh()
-        .label_style(LABEL_FONT)
-        .set_all_tick_mark_size(10)
-        .x_labels((width as usize / 140).max(3))
-        .y_labels((height as usize / 140).max(5))
-        .x_label_formatter(&label)
-        .y_label_formatter(&label);
-    style
 }

@@ -8,7 +8,10 @@ mod axis;
 mod canvas;
 mod convergence;
 mod field;
+mod profiles;
 mod section;
+mod zoom;
 
 pub(super) use convergence::write_convergence;
-pub(super) use field::{write_mesh, write_solution};
+pub(super) use field::{write_mesh, write_solution, write_zoom, write_zoom_mesh};
+pub(super) use profiles::write_lines;

@@ -2,11 +2,20 @@
 
 use std::array::from_fn;
 
-use super::axis::Axis;
+use fosls_plugin::traits::Point;
+
+use super::axis::{Axis, bounds};
+use super::zoom::{NARROWEST, layer_width};
 use crate::output::numbers::short;
-use crate::output::{Barycentric, Results};
+use crate::output::{Barycentric, Results, Window};
 
 const NAMES: [&str; 3] = ["x", "y", "z"];
+/// For each normal, the coordinates that are horizontal, vertical and normal to the picture.
+const DIRECTIONS: [[usize; 3]; 3] = [[1, 2, 0], [0, 2, 1], [0, 1, 2]];
+/// A zoom is this many times as wide as the layer at its centre.
+const ZOOM_PER_LAYER: f64 = 3.0;
+/// Where there is no layer, it is this share of the domain's shortest side.
+const ZOOM_PER_DOMAIN: f64 = 0.25;
 
 /// A point of a polygon: where it is in the unit square of the picture, and where in its cell.
 #[derive(Clone, Copy, Default)]
@@ -28,23 +37,26 @@ pub struct Section<'a, 'b> {
     results: &'a Results<'b>,
     /// The horizontal and the vertical axis.
     pub axes: [Axis; 2],
-    /// The coordinates that are horizontal, vertical and normal to the picture.
+    /// The picture's width and height, in any unit.
+    pub proportions: [f64; 2],
     directions: [usize; 3],
     /// The value of the normal coordinate.
     level: f64,
+    /// ±1: a plane along faces shows the cells on this side of them.
+    side: f64,
 }
 
-fn bounds(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    let empty = [f64::INFINITY, f64::NEG_INFINITY];
-    values.fold(empty, |[low, high], x| [low.min(x), high.max(x)])
+/// The least and greatest value of each coordinate.
+fn bounding_box(results: &Results) -> [[f64; 2]; 3] {
+    let mesh = results.mesh;
+    from_fn(|j| bounds((0..mesh.num_vertices()).map(|v| mesh.vertex(v)[j])))
 }
 
 impl<'a, 'b> Section<'a, 'b> {
     /// In 3D the slice halves the shortest side of the bounding box, and z if there is none.
     pub fn new(results: &'a Results<'b>) -> Self {
         let mesh = results.mesh;
-        let sides: [_; 3] =
-            from_fn(|j| bounds((0..mesh.num_vertices()).map(|v| mesh.vertex(v)[j])));
+        let sides = bounding_box(results);
         let length = |j: usize| sides[j][1] - sides[j][0];
         let shorter = |best, j| {
             if length(j) < 0.99 * length(best) {
@@ -54,7 +66,7 @@ impl<'a, 'b> Section<'a, 'b> {
             }
         };
         let normal = [1, 0].into_iter().fold(2, shorter);
-        let directions = [[1, 2, 0], [0, 2, 1], [0, 1, 2]][normal];
+        let directions = DIRECTIONS[normal];
 
         // The middle of a domain in several parts may be empty.
         let span = |cell| bounds(results.corners(cell).iter().map(|corner| corner[normal]));
@@ -67,8 +79,45 @@ impl<'a, 'b> Section<'a, 'b> {
         Self {
             results,
             axes: from_fn(|i| Axis::new(NAMES[directions[i]], sides[directions[i]])),
+            proportions: from_fn(|i| length(directions[i])),
             directions,
             level,
+            side: 1.0,
+        }
+    }
+
+    /// The part of a window that is in the bounding box. In 3D the slice goes through its centre, and
+    /// leaves out the direction that has the least of a layer.
+    pub fn zoomed(results: &'a Results<'b>, Window { at, size }: Window) -> Self {
+        let (dim, sides) = (results.mesh.dim(), bounding_box(results));
+        let length = |j: usize| sides[j][1] - sides[j][0];
+        let at: Point = from_fn(|j| at[j].clamp(sides[j][0], sides[j][1]));
+        let widths: Point = from_fn(|j| layer_width(results, at, j, length(j)).unwrap_or(f64::MAX));
+        let normal = (0..3)
+            .max_by(|&a, &b| widths[a].total_cmp(&widths[b]))
+            .filter(|_| dim == 3)
+            .unwrap_or(2);
+        let directions = DIRECTIONS[normal];
+        let fitted =
+            (0..dim).map(|j| (ZOOM_PER_LAYER * widths[j]).min(ZOOM_PER_DOMAIN * length(j)));
+        let size = size.unwrap_or([fitted.fold(f64::MAX, f64::min); 2]);
+        let halves: [f64; 2] =
+            from_fn(|i| (0.5 * size[i]).max(NARROWEST * at[directions[i]].abs()));
+        let spans: [_; 2] = from_fn(|i| {
+            let (centre, [low, high]) = (at[directions[i]], sides[directions[i]]);
+            [low.max(centre - halves[i]), high.min(centre + halves[i])]
+        });
+        Self {
+            results,
+            axes: from_fn(|i| Axis::new(NAMES[directions[i]], spans[i])),
+            proportions: from_fn(|i| (spans[i][1] - spans[i][0]) / halves[i]),
+            directions,
+            level: at[normal],
+            side: if at[normal] < 0.5 * (sides[normal][0] + sides[normal][1]) {
+                1.0
+            } else {
+                -1.0
+            },
         }
     }
 
@@ -97,7 +146,7 @@ impl<'a, 'b> Section<'a, 'b> {
                 visit(cell, &[0, 1, 2].map(corner));
                 continue;
             }
-            let heights = points.map(|point| point[self.directions[2]] - self.level);
+            let heights = points.map(|point| self.side * (point[self.directions[2]] - self.level));
             let cut = |[below, above]: [usize; 2]| {
                 let share = heights[below] / (heights[below] - heights[above]);
                 corner(below).towards(&corner(above), share)
@@ -121,6 +170,22 @@ pub fn edges(polygon: &[Corner]) -> impl Iterator<Item = (&Corner, &Corner)> {
     let upwards = |a: &Corner, b: &Corner| (a.at[1], a.at[0]) < (b.at[1], b.at[0]);
     let pairs = polygon.iter().zip(next);
     pairs.map(move |(a, b)| if upwards(a, b) { (a, b) } else { (b, a) })
+}
+
+/// The part of an edge that is in the picture.
+pub fn visible(a: &Corner, b: &Corner) -> Option<(Corner, Corner)> {
+    // The margin keeps an edge on the picture's border.
+    const PICTURE: [f64; 2] = [-1e-4, 1.0 + 1e-4];
+    let (mut first, mut last) = (0.0_f64, 1.0_f64);
+    for j in 0..2 {
+        let [enters, leaves] = bounds(
+            PICTURE
+                .iter()
+                .map(|border| (border - a.at[j]) / (b.at[j] - a.at[j])),
+        );
+        (first, last) = (first.max(enters), last.min(leaves));
+    }
+    (first <= last).then(|| (a.towards(b, first), a.towards(b, last)))
 }
 
 /// Visits the pixels, counted from the lower left, whose centres lie in a convex polygon.
