@@ -11,7 +11,7 @@ use super::geometry::{EdgeOrder, orientation};
 use super::marked_simplex::{CutRule, MarkedSimplex};
 use super::{Mesh, MeshError};
 use crate::collections::Buckets;
-use crate::traits::Point;
+use crate::simplex_mesh::Point;
 
 impl Mesh {
     /// Bisects each marked cell once, and others as often as conformity needs.

@@ -8,7 +8,7 @@ use rayon::slice::ParallelSliceMut;
 
 use super::geometry::orientation;
 use super::{Groups, INTERIOR, Mesh, MeshError};
-use crate::traits::Point;
+use crate::simplex_mesh::Point;
 
 /// Keeps vertex numbers, and four times a cell number, within `u32`.
 pub(crate) const MAX_COUNT: usize = 1 << 30;

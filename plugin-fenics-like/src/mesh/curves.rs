@@ -11,9 +11,10 @@ use hashbrown::HashMap;
 use super::construction::facet_key;
 use super::patch::{MAX_ORDER, Patch, lattice};
 use super::pull::pull;
-use super::vector::{advance, difference, facet_coordinates};
+use super::vector::facet_coordinates;
 use super::{INTERIOR, Mesh, MeshError};
-use crate::traits::Point;
+use crate::simplex_mesh::Point;
+use crate::vector::{difference, moved};
 
 /// The true shape of a boundary facet, for [`Mesh::with_curved_facets`].
 #[derive(Clone, Copy, Debug)]
@@ -123,7 +124,7 @@ impl Mesh {
         }
         let shares = facet_coordinates(&corners[..self.dim], point);
         Some(patch.point((1..self.dim).fold(anchors[0], |sum, i| {
-            advance(sum, shares[i], difference(anchors[i], anchors[0]))
+            moved(sum, shares[i], difference(anchors[i], anchors[0]))
         })))
     }
 

@@ -1,6 +1,6 @@
 use std::array::from_fn;
 
-use crate::traits::Point;
+use crate::simplex_mesh::Point;
 
 /// Whether det J of a cell is positive, or `None` if round-off could change its sign.
 pub(crate) fn orientation(dim: usize, vertices: &[Point], cell: [u32; 4]) -> Option<bool> {

@@ -18,7 +18,7 @@ pub(crate) mod vector;
 use std::sync::Arc;
 
 use crate::collections::Buckets;
-use crate::traits::{Point, SimplexMesh};
+use crate::simplex_mesh::{Point, SimplexMesh};
 pub use construction::FacetGroup;
 pub use curves::CurvedFacet;
 pub use error::MeshError;

@@ -1,7 +1,8 @@
 //! The polynomial shape of one curved facet of the first mesh.
 
-use super::vector::{advance, difference, dot, facet_coordinates, norm};
-use crate::traits::Point;
+use super::vector::{dot, facet_coordinates, norm};
+use crate::simplex_mesh::Point;
+use crate::vector::{difference, moved};
 
 /// The highest order of Gmsh's elements. Beyond it, equally spaced nodes are ill-conditioned.
 pub(super) const MAX_ORDER: usize = 10;
@@ -50,7 +51,7 @@ impl Patch {
         let origin = self.corners[0];
         let terms = self.corners.iter().zip(shares);
         terms.fold(origin, |sum, (&corner, share)| {
-            advance(sum, share, difference(corner, origin))
+            moved(sum, share, difference(corner, origin))
         })
     }
 
@@ -68,7 +69,7 @@ impl Patch {
             let mut span = (0..3).filter(|&i| index[i] > 0).map(|i| self.corners[i]);
             let origin = span.next().unwrap_or_default();
             let (mut rest, mut previous) = (*shift, None);
-            let reject = |v: Point, from: Point| advance(v, -dot(v, from) / dot(from, from), from);
+            let reject = |v: Point, from: Point| moved(v, -dot(v, from) / dot(from, from), from);
             for corner in span {
                 let edge = difference(corner, origin);
                 let edge = previous.map_or(edge, |previous| reject(edge, previous));
@@ -93,9 +94,9 @@ impl Patch {
             factors
         });
         let shift = self.nodes.iter().fold([0.0; 3], |sum, (index, shift)| {
-            advance(sum, (0..3).map(|i| factors[i][index[i]]).product(), *shift)
+            moved(sum, (0..3).map(|i| factors[i][index[i]]).product(), *shift)
         });
-        advance(anchor, 1.0, shift)
+        moved(anchor, 1.0, shift)
     }
 
     /// The anchor whose point lies over the same place of the flat facet as `point` does.
@@ -104,7 +105,7 @@ impl Patch {
         let goal = project(point);
         // The map is near the identity, so this fixed-point iteration gains a digit in a step.
         (0..12).fold(goal, |anchor, _| {
-            advance(anchor, 1.0, difference(goal, project(self.point(anchor))))
+            moved(anchor, 1.0, difference(goal, project(self.point(anchor))))
         })
     }
 }

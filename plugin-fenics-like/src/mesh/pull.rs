@@ -1,8 +1,9 @@
 //! Moves a boundary vertex without inverting a cell, by taking along the vertices in its way.
 
 use super::geometry::is_sound;
-use super::vector::{advance, determinant, difference, norm};
-use crate::traits::Point;
+use super::vector::{determinant, norm};
+use crate::simplex_mesh::Point;
+use crate::vector::{difference, moved};
 
 /// A cell keeps this share of its volume. With less it gets flat; with more, moves spread far.
 const KEPT_VOLUME: f64 = 0.4;
@@ -40,42 +41,42 @@ pub(crate) fn pull<I: Iterator<Item = [u32; 4]>>(
     }
     let convoy = |[share, lead]: [f64; 2]| {
         let step = move |v: u32| if v == vertex { share } else { lead };
-        let mut moved = vec![vertex];
+        let mut shifted = vec![vertex];
         // A vertex that joins changes only its own cells, so each star is visited once.
         let mut next = 0;
-        while let Some(&visited) = moved.get(next) {
+        while let Some(&visited) = shifted.get(next) {
             next += 1;
             for cell in star(visited) {
                 let before = cell.map(|v| points.get(v as usize).copied().unwrap_or_default());
                 let mut after = before;
-                for i in (0..=dim).filter(|&i| moved.contains(&cell[i])) {
-                    after[i] = advance(before[i], step(cell[i]), way);
+                for i in (0..=dim).filter(|&i| shifted.contains(&cell[i])) {
+                    after[i] = moved(before[i], step(cell[i]), way);
                 }
                 let kept = determinant(dim, &after) / determinant(dim, &before);
                 let may_shrink = share == 1.0 || kept >= 1.0 || shape(dim, &after) > FLATTEST;
                 if kept >= KEPT_VOLUME && may_shrink && is_sound(dim, &after) {
                     continue;
                 }
-                let count = moved.len();
+                let count = shifted.len();
                 for &other in &cell[..=dim] {
-                    if !moved.contains(&other) && is_free(other) {
-                        moved.push(other);
+                    if !shifted.contains(&other) && is_free(other) {
+                        shifted.push(other);
                     }
                 }
-                if moved.len() == count || moved.len() > MOST_MOVED {
+                if shifted.len() == count || shifted.len() > MOST_MOVED {
                     return None;
                 }
             }
         }
-        Some((step, moved))
+        Some((step, shifted))
     };
-    let Some((step, moved)) = ATTEMPTS.into_iter().find_map(convoy) else {
+    let Some((step, shifted)) = ATTEMPTS.into_iter().find_map(convoy) else {
         return Vec::new();
     };
-    for &vertex in &moved {
-        points[vertex as usize] = advance(points[vertex as usize], step(vertex), way);
+    for &vertex in &shifted {
+        points[vertex as usize] = moved(points[vertex as usize], step(vertex), way);
     }
-    moved
+    shifted
 }
 
 fn shape(dim: usize, corners: &[Point; 4]) -> f64 {

@@ -1,19 +1,9 @@
-//! Arithmetic on points.
+//! The geometry of points, facets and cells.
 
 use std::array::from_fn;
 
-use crate::traits::Point;
-
-#[inline]
-pub(crate) fn difference(a: Point, b: Point) -> Point {
-    from_fn(|j| a[j] - b[j])
-}
-
-/// a + t·step. A coordinate in which the step is zero stays exact.
-#[inline]
-pub(crate) fn advance(a: Point, t: f64, step: Point) -> Point {
-    from_fn(|j| a[j] + t * step[j])
-}
+use crate::simplex_mesh::Point;
+use crate::vector::difference;
 
 #[inline]
 pub(crate) fn dot(a: Point, b: Point) -> f64 {

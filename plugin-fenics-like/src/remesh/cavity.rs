@@ -12,7 +12,11 @@
 
 use super::draft::{Cell, Draft, NONE};
 use crate::mesh::geometry::is_sound;
-use crate::mesh::vector::{determinant, difference};
+use crate::mesh::vector::determinant;
+use crate::vector::difference;
+
+/// A later candidate must be better by this factor, so that round-off decides no tie.
+pub(super) const TIE: f32 = 1.001;
 
 #[derive(Clone, Copy)]
 pub(super) struct Cavity<'a> {

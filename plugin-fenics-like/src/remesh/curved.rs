@@ -1,76 +1,15 @@
 //! Curved walls. A change there alters the domain a little, so positive volumes do not suffice.
 
-use fosls_core::metric::{LogMean, Metric};
-
 use super::cavity::Cavity;
 use super::draft::{Cell, Draft, Freedom, NONE, Vertex};
 use crate::mesh::pull::pull;
-use crate::mesh::vector::{advance, difference, dot, facet_normal, norm};
-use crate::traits::Point;
-
-/// The gap between an edge and its curve, in the metric, that needs no split. An edge with this
-/// gap leaves its ends at an angle that alone gives it about unit length.
-const GAP: f64 = 0.3;
-/// Each round quarters the gaps, so after these they are round-off.
-const MAX_ROUNDS: usize = 26;
-/// The share of the limit on cells that fitting may use. The layers need the rest.
-const FITTING_SHARE: usize = 8;
+use crate::mesh::vector::{dot, facet_normal, norm};
+use crate::simplex_mesh::Point;
+use crate::vector::difference;
 
 impl<const D: usize> Draft<'_, D> {
-    /// Splits curved edges until each is closer to the true boundary than its metric's sizes, and
-    /// appends the new vertices' metrics. A thin layer then lies on the curve and not on a chord.
-    pub fn fit_curves(&mut self, metrics: &mut Vec<Metric>) {
-        let mut shell = Vec::new();
-        for _ in 0..MAX_ROUNDS {
-            let mut edges = self.curved_edges();
-            edges.retain(|&(edge, label)| {
-                let gap = self.gap(edge, label);
-                let ends = edge.map(|end| metrics[end as usize].length(&gap));
-                ends[0].min(ends[1]) > GAP
-            });
-            let known = metrics.len();
-            if self.num_cells() + 2 * (D - 1) * edges.len() > self.max_cells / FITTING_SHARE {
-                return;
-            }
-            for (edge, _) in edges {
-                self.shell(edge, &mut shell);
-                let metric = halfway(edge.map(|end| &metrics[end as usize]));
-                let vertex = self.add_vertex(edge, &shell, 0.5);
-                if self.split_at(edge, &shell, vertex) {
-                    metrics.push(metric);
-                }
-            }
-            if metrics.len() == known {
-                return;
-            }
-        }
-    }
-
-    /// The edges of curved facets, each with a label of one, the longest first.
-    fn curved_edges(&self) -> Vec<([u32; 2], u32)> {
-        let cells = self.cells.iter().filter(|cell| !cell.is_removed());
-        let mut edges = Vec::new();
-        for (wall, vertices) in cells.flat_map(Cell::wall_facets::<D>) {
-            if let Some(label) = self.curved_label(wall) {
-                let ends = (0..D).map(|i| (vertices[i], vertices[(i + 1) % D]));
-                edges.extend(ends.map(|(a, b)| ([a.min(b), a.max(b)], label)));
-            }
-        }
-        edges.sort_unstable();
-        edges.dedup_by_key(|(edge, _)| *edge);
-        edges.sort_by_cached_key(|&([a, b], _)| {
-            let length = norm(difference(self.point(a), self.point(b))) as f32;
-            std::cmp::Reverse(length.to_bits())
-        });
-        edges
-    }
-
-    /// From the middle of an edge's chord to the middle of its curve.
-    fn gap(&self, edge: [u32; 2], label: u32) -> Point {
-        let middle = |[a, b]: [Point; 2]| advance(a, 0.5, difference(b, a));
-        let anchors = edge.map(|end| self.anchors[end as usize]);
-        let chord = anchors.map(|anchor| self.on_patch(label, anchor));
-        difference(self.on_patch(label, middle(anchors)), middle(chord))
+    pub fn is_curved(&self, vertex: u32) -> bool {
+        self.vertex(vertex).patch != NONE
     }
 
     pub fn on_patch(&self, label: u32, anchor: Point) -> Point {
@@ -148,15 +87,4 @@ impl<const D: usize> Draft<'_, D> {
         let noise = 64.0 * f64::EPSILON * norm(self.reach) * width;
         dot(self.anchor_normal(facet), side) > noise * norm(side)
     }
-}
-
-/// The metric between two on a curved wall: its axes turn, and its sizes are their means. The mean
-/// of the size tensors would thicken a layer by the gap between chord and curve.
-fn halfway(ends: [&Metric; 2]) -> Metric {
-    let mut mean = LogMean::of(ends[0]);
-    let [a, b] = ends.map(Metric::sizes);
-    let sizes: Vec<f64> = a.iter().zip(b).map(|(a, b)| 0.5 * (a + b)).collect();
-    let turned = mean.add(ends[1], 1.0).and_then(|()| mean.mean());
-    let metric = turned.and_then(|turned| Metric::from_axes(turned.axes(), &sizes));
-    metric.unwrap_or(*ends[0])
 }

@@ -5,8 +5,8 @@ use std::array::from_fn;
 use super::tensor::{Tensor, graded_length, quality};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::orientation;
-use crate::mesh::vector::difference;
-use crate::traits::Point;
+use crate::simplex_mesh::Point;
+use crate::vector::difference;
 
 /// No vertex, cell or wall.
 pub(super) const NONE: u32 = u32::MAX;
@@ -77,6 +77,7 @@ pub(super) struct Vertex<const D: usize> {
 }
 
 /// Vertices are never renumbered. A removed one has an empty star.
+#[derive(Clone)]
 pub(super) struct Draft<'a, const D: usize> {
     pub given: &'a Mesh,
     pub points: Vec<Point>,
@@ -146,6 +147,11 @@ impl<'a, const D: usize> Draft<'a, D> {
 
     pub fn num_cells(&self) -> usize {
         self.cells.len() - self.vacant.len()
+    }
+
+    /// Whether the limit on cells leaves no room for a usual split.
+    pub fn is_full(&self) -> bool {
+        self.num_cells() + 6 * D - 10 > self.max_cells
     }
 
     #[inline(always)]
@@ -247,44 +253,5 @@ impl<'a, const D: usize> Draft<'a, D> {
         for &vertex in vertices {
             self.vertices[vertex as usize].changed = self.time;
         }
-    }
-}
-
-/// Lists the distinct vertices of some cells, without sorting or hashing.
-#[derive(Default)]
-pub(super) struct Neighbours {
-    /// For each vertex, the last call that listed it.
-    seen: Vec<u64>,
-    calls: u64,
-    list: Vec<u32>,
-}
-
-impl Neighbours {
-    /// The vertices that share an edge with `vertex`.
-    pub fn of<const D: usize>(&mut self, draft: &Draft<D>, vertex: u32) -> &[u32] {
-        self.among(draft, draft.star(vertex), &[vertex])
-    }
-
-    pub fn among<const D: usize>(
-        &mut self,
-        draft: &Draft<D>,
-        cells: &[u32],
-        but: &[u32],
-    ) -> &[u32] {
-        self.calls += 1;
-        self.seen.resize(draft.points.len().max(self.seen.len()), 0);
-        self.list
-            .resize(self.list.len().max((D + 1) * cells.len()), 0);
-        but.iter().for_each(|&v| self.seen[v as usize] = self.calls);
-        let mut count = 0;
-        for &cell in cells {
-            for &vertex in &draft.cell(cell).vertices[..=D] {
-                // Always writing spares a branch that cannot be predicted.
-                self.list[count] = vertex;
-                let last = std::mem::replace(&mut self.seen[vertex as usize], self.calls);
-                count += usize::from(last != self.calls);
-            }
-        }
-        &self.list[..count]
     }
 }

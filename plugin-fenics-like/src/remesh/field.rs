@@ -3,15 +3,15 @@
 //! Asking this field rather than a new vertex's neighbours keeps the metric from blurring.
 
 use std::array::from_fn;
-use std::collections::VecDeque;
 
 use fosls_core::metric::Metric;
 
-use super::draft::{Cell, Draft, NONE, Neighbours};
+use super::draft::{Cell, Draft, NONE};
 use super::tensor::Tensor;
 use crate::collections::Buckets;
-use crate::mesh::vector::{cross, determinant, difference, dot, edges_from_first};
-use crate::traits::Point;
+use crate::mesh::vector::{cross, determinant, dot, edges_from_first};
+use crate::simplex_mesh::Point;
+use crate::vector::difference;
 
 /// A point whose barycentric coordinates are above −this is in the cell.
 const INSIDE: f64 = 1e-9;
@@ -19,45 +19,56 @@ const INSIDE: f64 = 1e-9;
 const NEARBY: f64 = 0.5;
 /// A walk among stretched cells can go in circles.
 const MAX_STEPS: usize = 2000;
-/// Gradation ignores an excess below this factor, and so ends after a few visits to each vertex.
-const SLACK: f64 = 1.05;
 /// A neighbour that has not been looked for yet.
 const UNKNOWN: u32 = NONE - 1;
 
 pub(super) struct SizeField<const D: usize> {
     points: Vec<Point>,
-    sizes: Vec<Tensor<D>>,
+    pub sizes: Vec<Tensor<D>>,
+    /// The factor on all sizes that the limit on cells has forced.
+    scale: f64,
     cells: Vec<Cell>,
-    stars: Buckets<u32>,
+    pub stars: Buckets<u32>,
     /// The cell beyond each facet, or [`NONE`], or [`UNKNOWN`].
     neighbours: Vec<[u32; 4]>,
 }
 
 impl<const D: usize> SizeField<D> {
-    /// Takes a copy of the draft, and gives it the metrics.
-    pub fn new(draft: &mut Draft<D>, metrics: &[Metric]) -> Self {
-        for ((vertex, star), metric) in draft.vertices.iter_mut().zip(&draft.stars).zip(metrics) {
-            (vertex.gauge, vertex.home) = (Tensor::gauge(metric), star[0]);
-        }
-        draft.refresh_all();
+    /// On a copy of the draft.
+    pub fn new(draft: &Draft<D>, metrics: &[Metric]) -> Self {
         let stars = (0..).zip(&draft.stars);
         let incidence = stars.flat_map(|(vertex, star)| star.iter().map(move |&c| (vertex, c)));
         Self {
             points: draft.points.clone(),
             sizes: metrics.iter().map(Tensor::sizes).collect(),
+            scale: 1.0,
             cells: draft.cells.clone(),
             stars: Buckets::new(metrics.len(), incidence),
             neighbours: vec![[UNKNOWN; 4]; draft.cells.len()],
         }
     }
 
-    /// Multiplies every size, here and in the draft.
-    pub fn scale(&mut self, draft: &mut Draft<D>, factor: f64) {
-        self.sizes.iter_mut().for_each(|h| *h = h.scaled(factor));
-        for vertex in &mut draft.vertices {
-            vertex.gauge = vertex.gauge.scaled(1.0 / factor);
+    pub fn num_cells(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// Gives the metric to a draft whose vertices are the first ones of the field.
+    pub fn impose_on(&self, draft: &mut Draft<D>, metrics: &[Metric]) {
+        for (v, vertex) in draft.vertices.iter_mut().enumerate() {
+            let gauge = self.sizes[v].inverse();
+            vertex.gauge = gauge.unwrap_or_else(|| Tensor::gauge(&metrics[v]));
+            vertex.home = self.stars.get(v)[0];
         }
         draft.refresh_all();
+    }
+
+    /// Multiplies every size, here and in the draft.
+    pub fn enlarge(&mut self, draft: &mut Draft<D>, factor: f64) {
+        self.scale *= factor;
+        for vertex in &mut draft.vertices {
+            vertex.gauge = vertex.gauge.scaled(1.0 / factor);
+            vertex.changed = draft.time;
+        }
     }
 
     /// The cells that the field asks for, by the midpoint rule. It misses most of a thin layer.
@@ -99,7 +110,7 @@ impl<const D: usize> SizeField<D> {
     }
 
     fn interpolate(&self, cell: &Cell, weights: [f64; 4]) -> Tensor<D> {
-        let scale = 1.0 / weights[..=D].iter().sum::<f64>();
+        let scale = self.scale / weights[..=D].iter().sum::<f64>();
         (0..=D).fold(Tensor::default(), |sum, i| {
             sum.plus(weights[i] * scale, &self.sizes[cell.vertices[i] as usize])
         })
@@ -134,34 +145,5 @@ impl<const D: usize> SizeField<D> {
                 .unwrap_or(NONE);
         }
         *known
-    }
-}
-
-/// Refines the metrics until sizes grow by at most `growth` from cell to cell.
-pub(super) fn grade<const D: usize>(draft: &Draft<D>, metrics: &mut [Metric], growth: f64) {
-    let mut order: Vec<u32> = (0..metrics.len() as u32).collect();
-    // Limits spread from the finest vertices, so few are lowered twice.
-    order.sort_by_cached_key(|&v| (metrics[v as usize].sizes()[0] as f32).to_bits());
-    let (mut pending, mut is_pending) = (VecDeque::from(order), vec![true; metrics.len()]);
-    let volume = |metric: &Metric| metric.sizes().iter().product::<f64>();
-    let (mut neighbours, slope) = (Neighbours::default(), growth.ln());
-    while let Some(vertex) = pending.pop_front() {
-        is_pending[vertex as usize] = false;
-        let source = metrics[vertex as usize];
-        let gauge = Tensor::<D>::gauge(&source);
-        for &other in neighbours.of(draft, vertex) {
-            let offset = difference(draft.point(other), draft.point(vertex));
-            let metric = &mut metrics[other as usize];
-            if gauge.contains(metric, SLACK * (1.0 + slope * gauge.length(offset))) {
-                continue;
-            }
-            let graded = metric.graded(&source, &offset, growth).unwrap_or(*metric);
-            if SLACK * volume(&graded) < volume(metric) {
-                *metric = graded;
-                if !std::mem::replace(&mut is_pending[other as usize], true) {
-                    pending.push_back(other);
-                }
-            }
-        }
     }
 }

@@ -1,18 +1,32 @@
 //! Splits long edges and collapses short ones.
 
-use super::Remesher;
-use super::cavity::Cavity;
+use super::cavity::{Cavity, TIE};
 use super::draft::{Draft, Freedom, NONE, Vertex};
+use super::sweeps::Remesher;
 use super::tensor::place_on_edge;
-use crate::mesh::vector::{advance, difference};
-use crate::traits::Point;
+use crate::simplex_mesh::Point;
+use crate::vector::{difference, moved};
+
+/// Edges between these lengths are left alone. The halves of a long edge are not short.
+const SHORT: f64 = 0.7;
+const LONG: f64 = 1.42;
+/// A collapse may stretch edges to this length. With less, coarsening stalls; with more, it only
+/// makes work for the splits.
+const LONGEST_MERGED: f64 = 1.6;
+/// A collapse may leave cells of this quality, or of this share of the worst one before it.
+const MERGED_QUALITY: f32 = 0.2;
+const KEPT_QUALITY: f32 = 0.7;
+/// A new interior vertex keeps this far from the others. A swap removes its edge instead.
+const CLEARANCE: f64 = 0.51;
+/// A factor that keeps thresholds off the round lengths of structured meshes.
+const OFF_ROUND: f64 = 1.0137;
 
 /// An edge, and its length in the metric.
-pub(super) type Measured = ([u32; 2], f64);
+type Measured = ([u32; 2], f64);
 
 /// Orders lengths coarsely, so that ties keep the order of the mesh whatever the round-off.
 fn rank(length: f64) -> u64 {
-    (1.013 * length).to_bits() >> 49
+    (OFF_ROUND * length).to_bits() >> 49
 }
 
 impl<const D: usize> Draft<'_, D> {
@@ -27,7 +41,7 @@ impl<const D: usize> Draft<'_, D> {
         };
         let extend = |places: &mut Vec<Point>| {
             let [a, b] = edge.map(|end| places[end as usize]);
-            places.push(advance(a, t, difference(b, a)));
+            places.push(moved(a, t, difference(b, a)));
         };
         extend(&mut self.points);
         if !self.anchors.is_empty() {
@@ -75,8 +89,8 @@ impl<const D: usize> Remesher<'_, D> {
             for &b in self.neighbours.of(draft, a) {
                 if b > a || !is_due(b) {
                     match draft.length([a, b]) {
-                        length if length < 0.7 => short.push(([a, b], length)),
-                        length if length > 1.42 => long.push(([a, b], length)),
+                        length if length < SHORT => short.push(([a, b], length)),
+                        length if length > LONG => long.push(([a, b], length)),
                         _ => {}
                     }
                 }
@@ -88,13 +102,13 @@ impl<const D: usize> Remesher<'_, D> {
     }
 
     /// Cuts an edge into parts whose lengths are near whole numbers.
-    pub fn split(&mut self, (edge, length): Measured) -> bool {
+    pub fn split(&mut self, edge: [u32; 2], length: f64) -> bool {
         let (draft, shell) = (&mut self.draft, &mut self.cells);
         draft.shell(edge, shell);
         if shell.is_empty() {
             return false;
         }
-        let parts = (length + 0.013).round().max(2.0);
+        let parts = (OFF_ROUND * length).round().max(2.0);
         let [a, b] = draft.end_lengths(edge);
         let t = place_on_edge(a, b, (0.5 * parts).floor() / parts);
         let vertex = draft.add_vertex(edge, shell, t);
@@ -106,22 +120,13 @@ impl<const D: usize> Remesher<'_, D> {
             let new = &mut draft.vertices[vertex as usize];
             (new.gauge, new.home) = (gauge, home);
         }
-        let ring = self.neighbours.among(draft, shell, &edge);
-        // A vertex in a wall cannot be replaced by one outside it.
-        let freedom = draft.vertex(vertex).freedom;
-        let crowds = |&other: &u32| {
-            (freedom == Freedom::Interior || length < 2.0) && draft.length([vertex, other]) < 0.5
-        };
-        let cavity = Cavity {
-            removed: &edge,
-            cells: shell,
-            apex: vertex,
-        };
-        if (length < 1e9 && ring.iter().any(crowds))
-            || length < 2.0
-                && draft
-                    .rate(cavity, (0.2 as f32).min(draft.worst(shell)))
-                    .is_none()
+        let crowds = |&other: &u32| draft.length([vertex, other]) < CLEARANCE;
+        if draft.vertex(vertex).freedom == Freedom::Interior
+            && self
+                .neighbours
+                .among(draft, shell, &edge)
+                .iter()
+                .any(crowds)
         {
             draft.drop_last_vertex();
             return false;
@@ -130,7 +135,7 @@ impl<const D: usize> Remesher<'_, D> {
     }
 
     /// Removes the end of an edge whose loss leaves the better cells.
-    pub fn collapse(&mut self, (edge, length): Measured) -> bool {
+    pub fn collapse(&mut self, edge: [u32; 2]) -> bool {
         let (draft, cells) = (&mut self.draft, &mut self.cells);
         draft.shell(edge, cells);
         if cells.is_empty() {
@@ -142,11 +147,10 @@ impl<const D: usize> Remesher<'_, D> {
             if draft.vertex(removed).freedom != carrier {
                 continue;
             }
-            let limit = if length < 0.4 { 2.0 } else { 1.5 };
             let too_long = |&other: &u32| {
                 other != apex && {
                     let length = draft.length([apex, other]);
-                    length > limit && length > 1.0 * draft.length([removed, other])
+                    length > LONGEST_MERGED && length > draft.length([removed, other])
                 }
             };
             if self.neighbours.of(draft, removed).iter().any(too_long) {
@@ -157,8 +161,8 @@ impl<const D: usize> Remesher<'_, D> {
                 cells: draft.star(removed),
                 apex,
             };
-            let floor = (0.7 as f32 * draft.worst(cavity.cells)).min(0.3 as f32);
-            if let Some(quality) = draft.rate(cavity, best.map_or(floor, |best| 1.001 * best.1)) {
+            let floor = (KEPT_QUALITY * draft.worst(cavity.cells)).min(MERGED_QUALITY);
+            if let Some(quality) = draft.rate(cavity, best.map_or(floor, |best| TIE * best.1)) {
                 best = Some(([removed, apex], quality));
             }
         }

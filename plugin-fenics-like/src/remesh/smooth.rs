@@ -1,10 +1,27 @@
 //! Moves vertices to where their cells are better.
 
-use super::Remesher;
 use super::draft::{Draft, Freedom, NONE};
+use super::sweeps::Remesher;
 use super::tensor::{graded_length, square};
-use crate::mesh::vector::{advance, difference, dot, facet_coordinates, facet_normal, norm};
-use crate::traits::Point;
+use crate::mesh::vector::{dot, facet_coordinates, facet_normal, norm};
+use crate::simplex_mesh::Point;
+use crate::vector::{difference, moved};
+
+/// A vertex whose triangles or tetrahedra are all better than this stays.
+const GOOD: [f32; 2] = [0.9, 0.8];
+/// Below this quality a step for the shape of the cells is tried as well.
+const POOR: f32 = 0.6;
+/// The share of the step to the centre that is taken. All of it overshoots, as neighbours move too.
+const RELAXATION: f64 = 0.8;
+/// The share of a refused step for the shape that is tried next.
+const CAUTION: f64 = 0.4;
+/// A shorter step is not worth the work that it causes around it, unless the cells are poor.
+const LEAST_STEP: f64 = 0.05;
+/// For a gain overall, the worst cell may fall to this share of its quality, but not below `FAIR`.
+const KEPT_QUALITY: f32 = 0.9;
+const FAIR: f32 = 0.5;
+/// The least fall of Σ 1/quality that counts as a gain.
+const LEAST_GAIN: f32 = 1e-3;
 
 /// A step as shares of the edges to two neighbours.
 type Slide = [(u32, f64); 2];
@@ -15,25 +32,20 @@ impl<const D: usize> Remesher<'_, D> {
         for vertex in 0..self.draft.points.len() as u32 {
             let draft = &self.draft;
             let own = draft.vertex(vertex);
-            if own.changed < since || own.freedom == Freedom::Fixed || draft.star(vertex).is_empty()
-            {
+            if own.changed < since || draft.star(vertex).is_empty() {
                 continue;
             }
-            let worst = draft.worst(draft.star(vertex));
-            if worst > 0.9 as f32 {
+            self.draft.settle(vertex);
+            let worst = self.draft.worst(self.draft.star(vertex));
+            if worst > GOOD[D - 2] || self.draft.vertex(vertex).freedom == Freedom::Fixed {
                 continue;
             }
-            if worst > 0.3 as f32 {
-                let step = self.step_to_centre(vertex);
-                if self.try_step(vertex, step, worst) {
-                    continue;
-                }
-            }
-            if worst < 0.5 as f32 {
+            let step = self.step_to_centre(vertex);
+            if !self.try_step(vertex, step, worst) && worst < POOR {
                 let step = self.draft.step_to_apexes(vertex);
-                [1.0, 0.4]
-                    .iter()
-                    .any(|share| self.try_step(vertex, step.map(|x| share * x), worst));
+                if !self.try_step(vertex, step, worst) {
+                    self.try_step(vertex, step.map(|x| CAUTION * x), worst);
+                }
             }
         }
     }
@@ -45,15 +57,15 @@ impl<const D: usize> Remesher<'_, D> {
         for &other in self.neighbours.of(draft, vertex) {
             let [here, there] = draft.end_lengths([vertex, other]);
             let length = graded_length(here, there);
-            let weight = length / here * if 1.0 > 0.5 { length } else { 1.0 };
-            sum = advance(
+            let weight = length / here * length;
+            sum = moved(
                 sum,
                 weight,
                 difference(draft.point(other), draft.point(vertex)),
             );
             total += weight;
         }
-        sum.map(|x| 1.0 * x / total)
+        sum.map(|x| RELAXATION * x / total)
     }
 
     /// Moves a vertex by what its walls allow of a step, if that improves its cells.
@@ -62,27 +74,29 @@ impl<const D: usize> Remesher<'_, D> {
         let (index, old, start) = (vertex as usize, *draft.vertex(vertex), draft.point(vertex));
         let mut anchor = None;
         let point = match old.freedom {
-            Freedom::Interior => advance(start, 1.0, step),
+            Freedom::Interior => moved(start, 1.0, step),
             _ => {
                 let Some(slide) = draft.slide(vertex, step, &mut self.cells) else {
                     return false;
                 };
-                let moved = |places: &[Point]| {
+                let shifted = |places: &[Point]| {
                     slide.iter().fold(places[index], |sum, &(other, share)| {
-                        advance(
+                        moved(
                             sum,
                             share,
                             difference(places[other as usize], places[index]),
                         )
                     })
                 };
-                anchor = (old.patch != NONE).then(|| moved(&draft.anchors));
-                anchor.map_or(moved(&draft.points), |anchor| {
+                anchor = (old.patch != NONE).then(|| shifted(&draft.anchors));
+                anchor.map_or(shifted(&draft.points), |anchor| {
                     draft.on_patch(old.patch, anchor)
                 })
             }
         };
-        if old.gauge.length(difference(point, start)) < 0.05 * f64::from(worst).min(0.5) * 2.0 {
+        if old.gauge.length(difference(point, start))
+            < LEAST_STEP * f64::from(worst / FAIR).min(1.0)
+        {
             return false;
         }
         let Some((gauge, home)) = self.field.gauge_at(point, old.home) else {
@@ -91,7 +105,7 @@ impl<const D: usize> Remesher<'_, D> {
         draft.points[index] = point;
         (draft.vertices[index].gauge, draft.vertices[index].home) = (gauge, home);
 
-        let floor = worst.min((0.9 as f32 * worst).max(0.5 as f32));
+        let floor = worst.min((KEPT_QUALITY * worst).max(FAIR));
         let mut gain = 0.0;
         self.qualities.clear();
         let better = draft.cells_around(vertex).all(|cell| {
@@ -101,7 +115,7 @@ impl<const D: usize> Remesher<'_, D> {
             quality >= floor && quality > 0.0
         });
         let accepted = better
-            && gain > 0.001 as f32
+            && gain > LEAST_GAIN
             && draft
                 .cells_around(vertex)
                 .all(|cell| draft.is_valid(&cell.vertices))
@@ -131,7 +145,7 @@ impl<const D: usize> Draft<'_, D> {
             let base = base.map(|v| gauge.apply(difference(self.point(v), origin)));
             let centre = base
                 .iter()
-                .fold([0.0; 3], |sum, &x| advance(sum, 1.0 / D as f64, x));
+                .fold([0.0; 3], |sum, &x| moved(sum, 1.0 / D as f64, x));
             let spread: f64 = base
                 .iter()
                 .map(|&x| square::<D>(difference(x, centre)))
@@ -139,7 +153,7 @@ impl<const D: usize> Draft<'_, D> {
             let height = (spread * (D + 1) as f64 / (D * (D - 1)) as f64).sqrt();
             let normal = facet_normal(&base);
             let weight = f64::from(cell.quality).powi(-2);
-            sum = advance(sum, weight, advance(centre, -height / norm(normal), normal));
+            sum = moved(sum, weight, moved(centre, -height / norm(normal), normal));
             total += weight;
         }
         let sizes = gauge.inverse().unwrap_or_default();
@@ -155,10 +169,7 @@ impl<const D: usize> Draft<'_, D> {
                 .apply(difference(self.point(v), self.point(vertex)))
         };
         let step = own.gauge.apply(step);
-        let facets = self
-            .cells_around(vertex)
-            .flat_map(|cell| cell.wall_facets::<D>());
-        let mut others = facets.filter_map(|(_, facet)| {
+        let mut others = self.facets_at(vertex).filter_map(|(_, facet)| {
             let place = facet.iter().position(|&v| v == vertex)?;
             Some([facet[(place + 1) % D], facet[(place + D - 1) % D]])
         });
@@ -180,9 +191,7 @@ impl<const D: usize> Draft<'_, D> {
 
     /// Moves a vertex's anchor, unless that folds a curved facet.
     fn move_anchor(&mut self, vertex: u32, anchor: Point) -> bool {
-        let facets = self
-            .cells_around(vertex)
-            .flat_map(|cell| cell.wall_facets::<D>());
+        let facets = self.facets_at(vertex);
         let curved = facets.filter(|&(wall, _)| self.curved_label(wall).is_some());
         let sides: Vec<_> = curved.map(|(_, f)| (f, self.anchor_normal(f))).collect();
         let before = std::mem::replace(&mut self.anchors[vertex as usize], anchor);

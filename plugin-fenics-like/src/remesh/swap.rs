@@ -1,12 +1,24 @@
 //! Swaps edges and faces where that improves the worst cell.
 
-use super::Remesher;
-use super::cavity::Cavity;
+use super::cavity::{Cavity, TIE};
 use super::draft::{Freedom, NONE};
+use super::sweeps::Remesher;
+
+/// The edges of triangles and of tetrahedra below this quality are tried. Above it, few swaps succeed.
+const POOR: [f32; 2] = [0.85, 0.6];
+/// The faces of tetrahedra below this quality are tried too.
+const SLIVER: f32 = 0.3;
+/// A swap must improve the worst cell by this factor, so that none is undone.
+const GAIN: f32 = 1.02;
+/// A fan from one apex seldom fills the place of more cells well.
+const LARGEST_SHELL: usize = 7;
+/// A swap may make edges of this length, or as long as the one that it removes.
+const LONGEST_NEW: f64 = 1.6;
 
 impl<const D: usize> Remesher<'_, D> {
     /// Tries the edges and faces of the poor cells that changed since a time.
-    pub fn swap_all(&mut self, since: u32, poor: f32) {
+    pub fn swap_all(&mut self, since: u32) {
+        let poor = POOR[D - 2];
         let (mut cells, mut ends) = (Vec::new(), Vec::new());
         for a in 0..self.draft.points.len() as u32 {
             let draft = &self.draft;
@@ -28,7 +40,7 @@ impl<const D: usize> Remesher<'_, D> {
             }
             for &cell in cells.iter().filter(|_| D == 3) {
                 let cell_now = self.draft.cell(cell);
-                if cell_now.vertices[0] == a && cell_now.quality < 0.3 as f32 {
+                if cell_now.vertices[0] == a && cell_now.quality < SLIVER {
                     (0..=D).any(|facet| self.swap_face(cell, facet));
                 }
             }
@@ -39,7 +51,7 @@ impl<const D: usize> Remesher<'_, D> {
         let (draft, shell) = (&mut self.draft, &mut self.cells);
         draft.shell(edge, shell);
         let worst = draft.worst(shell);
-        if worst >= poor || shell.len() > 7.0 as usize {
+        if worst >= poor || shell.len() > LARGEST_SHELL {
             return false;
         }
         let carrier = draft.carrier(edge, shell);
@@ -52,7 +64,7 @@ impl<const D: usize> Remesher<'_, D> {
             (Freedom::Interior, 2 | 3) => 1,
             _ => ring.len(),
         };
-        let (mut best, mut floor) = (None, 1.02 as f32 * worst);
+        let (mut best, mut floor) = (None, GAIN * worst);
         for &apex in &ring[..distinct] {
             if carrier == Freedom::Wall && draft.wings(edge, shell).all(|wing| wing.1 != apex) {
                 continue;
@@ -65,7 +77,7 @@ impl<const D: usize> Remesher<'_, D> {
             let Some(quality) = draft.rate(cavity, floor) else {
                 continue;
             };
-            let limit = draft.length(edge).max(1.6);
+            let limit = draft.length(edge).max(LONGEST_NEW);
             let is_new = |&&other: &&u32| {
                 !shell
                     .iter()
@@ -76,7 +88,7 @@ impl<const D: usize> Remesher<'_, D> {
                 .filter(is_new)
                 .all(|&other| draft.length([apex, other]) <= limit)
             {
-                (best, floor) = (Some(cavity), 1.001 * quality);
+                (best, floor) = (Some(cavity), TIE * quality);
             }
         }
         best.is_some_and(|cavity| draft.apply(cavity))
@@ -97,7 +109,7 @@ impl<const D: usize> Remesher<'_, D> {
             cells: &[cell, other],
             apex: own.vertices[facet],
         };
-        let floor = 1.02 as f32 * draft.worst(cavity.cells);
+        let floor = GAIN * draft.worst(cavity.cells);
         draft.rate(cavity, floor).is_some() && draft.apply(cavity)
     }
 }

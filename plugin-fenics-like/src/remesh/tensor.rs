@@ -7,8 +7,9 @@ use std::array::from_fn;
 
 use fosls_core::metric::Metric;
 
-use crate::mesh::vector::{cross, difference, dot};
-use crate::traits::Point;
+use crate::mesh::vector::{cross, dot};
+use crate::simplex_mesh::Point;
+use crate::vector::difference;
 
 /// A symmetric matrix as xx, xy, yy, xz, yz, zz. In 2D the last three are zero.
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,20 +19,21 @@ impl<const D: usize> Tensor<D> {
     const ENTRIES: usize = D * (D + 1) / 2;
 
     pub fn sizes(metric: &Metric) -> Self {
-        Self::spectral(metric, |size| size)
+        Self::spectral(metric.axes(), metric.sizes())
     }
 
     pub fn gauge(metric: &Metric) -> Self {
-        Self::spectral(metric, f64::recip)
+        Self::spectral(
+            metric.axes(),
+            &from_fn::<_, D, _>(|k| 1.0 / metric.sizes()[k]),
+        )
     }
 
-    fn spectral(metric: &Metric, value: impl Fn(f64) -> f64) -> Self {
-        let terms = metric.axes().iter().zip(metric.sizes());
-        terms.fold(Self::default(), |sum, (&[x, y, z], &size)| {
-            sum.plus(
-                value(size),
-                &Self([x * x, x * y, y * y, x * z, y * z, z * z]),
-            )
+    /// Σ value_k a_k a_kᵀ
+    pub fn spectral(axes: &[Point], values: &[f64]) -> Self {
+        let terms = axes.iter().zip(values);
+        terms.fold(Self::default(), |sum, (&[x, y, z], &value)| {
+            sum.plus(value, &Self([x * x, x * y, y * y, x * z, y * z, z * z]))
         })
     }
 

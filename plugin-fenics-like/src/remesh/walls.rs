@@ -6,11 +6,13 @@
 
 use std::array::from_fn;
 
-use super::draft::{Draft, Freedom, NONE, Neighbours};
+use super::draft::{Draft, Freedom, NONE};
+use super::neighbours::Neighbours;
 use crate::collections::Buckets;
 use crate::mesh::INTERIOR;
-use crate::mesh::vector::{advance, difference, dot, facet_coordinates, facet_normal, norm};
-use crate::traits::Point;
+use crate::mesh::vector::{dot, facet_coordinates, facet_normal, norm};
+use crate::simplex_mesh::Point;
+use crate::vector::{difference, moved};
 
 /// A point is on a plane or line if it misses by this share of the mesh's coordinates. Oblique
 /// walls collect a few units of round-off over many meshes; with less they would fall apart.
@@ -173,7 +175,7 @@ impl<const D: usize> Draft<'_, D> {
             _ => &self.anchors,
         };
         let [x, a, b] = [vertex, ends[0], ends[1]].map(|v| places[v as usize]);
-        let on_line = advance(a, facet_coordinates(&[a, b], x)[1], difference(b, a));
+        let on_line = moved(a, facet_coordinates(&[a, b], x)[1], difference(b, a));
         aligned(difference(x, a), difference(b, x))
             && norm(difference(x, on_line)) <= ROUND_OFF * norm(self.reach)
     }
@@ -189,6 +191,14 @@ impl<const D: usize> Draft<'_, D> {
             let holds_edge = edge.iter().all(|end| vertices.contains(end));
             holds_edge.then(|| (wall, third.unwrap_or(NONE)))
         })
+    }
+
+    /// The wall facets at a vertex. A facet of an interface comes twice.
+    pub fn facets_at(&self, vertex: u32) -> impl Iterator<Item = (u32, [u32; D])> {
+        let facets = self
+            .cells_around(vertex)
+            .flat_map(|cell| cell.wall_facets::<D>());
+        facets.filter(move |(_, facet)| facet.contains(&vertex))
     }
 
     /// The freedom of a point inside an edge.

@@ -1,4 +1,4 @@
-use crate::traits::SimplexMesh;
+use crate::simplex_mesh::SimplexMesh;
 use crate::{FacetGroup, Mesh, MeshError};
 
 const SQUARE: [f64; 8] = [0.0, 0.0, 1.0, 0.0, 1.0, 1.0, 0.0, 1.0];

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use proptest::prelude::*;
 use proptest::test_runner::{RngAlgorithm, RngSeed, TestRng};
 
-use crate::traits::{Point, SimplexMesh};
+use crate::simplex_mesh::{Point, SimplexMesh};
 use crate::{Mesh, MeshError};
 
 fn corners(mesh: &Mesh, cell: usize) -> Vec<Point> {

@@ -3,9 +3,21 @@
 use std::array::from_fn;
 use std::collections::BTreeMap;
 
-use fosls_plugin::Mesh;
 use fosls_plugin::fosls_core::Simplex;
+use fosls_plugin::fosls_core::metric::Metric;
 use fosls_plugin::traits::{Point, SimplexMesh};
+use fosls_plugin::{Mesh, RemeshOptions};
+
+pub fn metrics_at(mesh: &Mesh, metric: impl Fn(Point) -> Metric) -> Vec<Metric> {
+    (0..mesh.num_vertices())
+        .map(|v| metric(mesh.vertex(v)))
+        .collect()
+}
+
+pub fn remeshed(mesh: &Mesh, metric: impl Fn(Point) -> Metric) -> Mesh {
+    mesh.remesh(&metrics_at(mesh, metric), RemeshOptions::default())
+        .unwrap()
+}
 
 pub fn corners(mesh: &Mesh, cell: usize) -> Vec<Point> {
     let vertices = mesh.cell(cell);

@@ -3,3 +3,5 @@
 mod bisection;
 mod domains;
 mod measures;
+mod metrics;
+mod promises;
