@@ -31,6 +31,7 @@ pub struct Step {
     refinement: f64,
     coarsening: f64,
     noise: f64,
+    gain: f64,
 }
 
 impl Default for Step {
@@ -42,6 +43,7 @@ impl Default for Step {
             refinement: 4.0,
             coarsening: 2.0,
             noise: 0.0,
+            gain: 1.0,
         }
     }
 }
@@ -89,6 +91,13 @@ impl Step {
         require_finite(&[noise], "noise")?;
         require(noise >= 0.0, ErrorKind::OutOfRange, "noise")?;
         Ok(Self { noise, ..self })
+    }
+
+    /// Stretches by G^(−gain/2p), within the limit. The default 1 is exact for a sum of powers. More
+    /// speeds up layers that are not yet resolved, and from 2 on the shapes no longer settle.
+    pub fn with_gain(self, gain: f64) -> Result<Self, Error> {
+        require_positive(gain, "gain")?;
+        Ok(Self { gain, ..self })
     }
 
     /// The shape from u_h, and the size at which the cell's `indicator` η_K² becomes `target`.
@@ -159,7 +168,7 @@ impl Step {
         let frame = match self.variation(dim, degree, values) {
             Some(mut stretch) => {
                 let strongest = stretch.sizes[dim - 1];
-                let factor = |g: f64| pow(g.max(0.0) / strongest, -0.5 / degree as f64);
+                let factor = |g: f64| pow(g.max(0.0) / strongest, -0.5 * self.gain / degree as f64);
                 stretch.sizes =
                     unit_product(dim, stretch.sizes.map(|g| factor(g).min(self.stretch)));
                 Frame::of_columns(dim, stretch.columns().map(|c| combine(&cell, &c)))

@@ -135,6 +135,9 @@ fn one_step_finds_the_shape_for_a_sum_of_powers() {
             };
             let shape = step.shape(dim, &vertices, degree as usize, u).unwrap();
             assert_sizes(&shape, &axes, &best, 1e-4);
+            let twice = step.with_gain(2.0).unwrap();
+            let shape = twice.shape(dim, &vertices, degree as usize, u).unwrap();
+            assert_sizes(&shape, &axes, &[1e-6 / 3.0, 3.0, 0.5], 1e-4);
         }
     }
 }
