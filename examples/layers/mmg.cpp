@@ -13,13 +13,13 @@ constexpr double first_budget = 300, growth = 1.12;
 
 /// A step at (0, 0.2), carried by β = (0.8, 0.6) and spread by diffusion since 0.2 upstream.
 struct Step {
-  static double along(const fosls::Point& x) { return 0.8 * x[0] + 0.6 * (x[1] - 0.2) + 0.2; }
-  static double across(const fosls::Point& x) {
+  static double along(const fosls::Vector3& x) { return 0.8 * x[0] + 0.6 * (x[1] - 0.2) + 0.2; }
+  static double across(const fosls::Vector3& x) {
     return (0.8 * (x[1] - 0.2) - 0.6 * x[0]) / std::sqrt(4 * epsilon * along(x));
   }
-  static double u(const fosls::Point& x) { return 0.5 + 0.5 * std::erf(across(x)); }
+  static double u(const fosls::Vector3& x) { return 0.5 + 0.5 * std::erf(across(x)); }
   /// What the diffusion along the flow leaves.
-  static double f(const fosls::Point& x) {
+  static double f(const fosls::Vector3& x) {
     const double z = across(x), s = along(x);
     return -epsilon * z * (3 - 2 * z * z) * std::exp(-z * z) / (4 * std::sqrt(M_PI) * s * s);
   }
@@ -53,7 +53,7 @@ Mesh remesh(const Mesh& old, fosls::Metrics metrics) {
   require(MMG2D_mmg2dlib(mmg.mesh, mmg.metric) == MMG5_SUCCESS);
 
   require(MMG2D_Get_meshSize(mmg.mesh, &points, &cells, nullptr, nullptr));
-  Mesh mesh{2, std::vector<fosls::Point>(points), {}};
+  Mesh mesh{2, std::vector<fosls::Vector3>(points), {}};
   for (auto& x : mesh.points) require(MMG2D_Get_vertex(mmg.mesh, &x[0], &x[1], nullptr, nullptr, nullptr));
   for (int i = 0; i < cells; ++i) {
     MMG5_int v[3];

@@ -7,8 +7,8 @@
 
 struct Problem {
   double epsilon;
-  fosls::Point beta;
-  std::function<double(const fosls::Point&)> f, g;
+  fosls::Vector3 beta;
+  std::function<double(const fosls::Vector3&)> f, g;
 };
 
 struct Solution {
@@ -42,7 +42,7 @@ struct Solution {
       const auto [cell, facet] = space.boundary[b];
       for (std::size_t i = kernel.element().sigma_dofs; i < kernel.dofs(); ++i) {
         if (space.layout[i].entity >> facet & 1) continue;
-        const fosls::Point node = space.point(cell, space.layout[i].node);
+        const fosls::Vector3 node = space.point(cell, space.layout[i].node);
         fixed[space.unknowns[cell * kernel.dofs() + i]] =
             problem.g(layers.outer_point(node, facets[b].centre()));
       }
@@ -72,7 +72,7 @@ struct Solution {
     return layers.value(space.point(cell, barycentric), state[0]);
   }
 
-  double probe(const fosls::Point& point) const {
+  double probe(const fosls::Vector3& point) const {
     for (std::size_t cell = 0; cell < space.cells; ++cell) {
       double shares[4] = {};
       fosls::to_barycentric(space.dim, space.of_cell(space.vertices, cell), {point.data(), space.dim},

@@ -53,8 +53,8 @@ struct Space {
     return {&values[cell * width], width};
   }
 
-  fosls::Point point(std::size_t cell, const double* barycentric) const {
-    fosls::Point x{};
+  fosls::Vector3 point(std::size_t cell, const double* barycentric) const {
+    fosls::Vector3 x{};
     fosls::from_barycentric(dim, of_cell(vertices, cell), {barycentric, dim + 1}, x);
     return x;
   }
@@ -73,7 +73,7 @@ struct Space {
     Vector points(dim * cells * kernel.info().source_points), values;
     kernel.points(FOSLS_POINTS_SOURCE, vertices, points);
     for (std::size_t i = 0; i < points.size(); i += dim) {
-      values.push_back(function(fosls::Point{points[i], points[i + 1], dim == 3 ? points[i + 2] : 0}));
+      values.push_back(function(fosls::Vector3{points[i], points[i + 1], dim == 3 ? points[i + 2] : 0}));
     }
     return values;
   }

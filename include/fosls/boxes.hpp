@@ -9,7 +9,7 @@
 namespace fosls::detail {
 
 struct Box {
-  Point low, high;
+  Vector3 low, high;
 
   void include(const Box& other) {
     for (std::size_t a = 0; a < 3; ++a) {
@@ -17,7 +17,7 @@ struct Box {
       high[a] = std::max(high[a], other.high[a]);
     }
   }
-  bool holds(const Point& x) const {
+  bool holds(const Vector3& x) const {
     for (std::size_t a = 0; a < 3; ++a) {
       if (x[a] < low[a] || x[a] > high[a]) return false;
     }
@@ -37,7 +37,7 @@ class BoxTree {
   explicit BoxTree(std::vector<Entry> entries) : entries_(std::move(entries)) { build(0, entries_.size()); }
 
   /// The labels of the boxes that hold x.
-  std::vector<std::size_t> find(const Point& x) const {
+  std::vector<std::size_t> find(const Vector3& x) const {
     std::vector<std::size_t> labels;
     find(x, 0, entries_.size(), labels);
     return labels;
@@ -60,7 +60,7 @@ class BoxTree {
     build(middle + 1, end);
   }
 
-  void find(const Point& x, std::size_t begin, std::size_t end, std::vector<std::size_t>& labels) const {
+  void find(const Vector3& x, std::size_t begin, std::size_t end, std::vector<std::size_t>& labels) const {
     const std::size_t middle = (begin + end) / 2;
     if (begin == end || !entries_[middle].subtree.holds(x)) return;
     if (entries_[middle].box.holds(x)) labels.push_back(entries_[middle].label);

@@ -102,7 +102,6 @@ inline std::size_t check_mesh(const Kernel<>& kernel, In<double> vertices, In<do
     is_interior[i] = is_interior[there.cell * (dim + 1) + there.facet] = true;
     ++count;
   }
-  if (cells > 1 && count == 0) throw Error(FOSLS_ERROR_OUT_OF_RANGE, "no two cells share a facet");
 
   for (const CellFacet& at : boundary) {
     const auto refuse = [&](fosls_status status, const char* cause) {

@@ -7,13 +7,13 @@
 namespace fosls {
 
 /// A position or a vector. In 2D its third entry is zero.
-using Point = std::array<double, 3>;
+using Vector3 = std::array<double, 3>;
 
 /// The equation at one point of a boundary facet, affine or mapped.
 struct Wall {
   std::size_t dim = 0;
   double diffusion = 0;  ///< ε, or ε n·K n.
-  Point beta{}, normal{};
+  Vector3 beta{}, normal{};
   double c = 0;
 
   /// Whether a Dirichlet facet may be left free, as far as this point can tell.
@@ -27,9 +27,9 @@ struct Wall {
   /// The error that a residual within the layer leaves in u.
   double error(double residual) const { return get<double>(fosls_outflow_error, residual); }
   /// Where to sample the data of a constrained facet with the centroid `inside`, for a node on this one.
-  Point outer_point(const Point& node, const Point& inside) const {
+  Vector3 outer_point(const Vector3& node, const Vector3& inside) const {
     const fosls_wall wall = raw();
-    Point out{};
+    Vector3 out{};
     check(fosls_outflow_outer_point(&wall, node.data(), dim, inside.data(), dim, out.data(), out.size()));
     return out;
   }

@@ -40,7 +40,7 @@ inline double target_for_error(std::size_t dim, std::size_t degree, In<double> i
 
 /// Where a host samples one of its cells for Metrics::from_values, in coordinates of its reference cell.
 struct MetricPoints {
-  std::vector<Point> vertices, nodes;
+  std::vector<Vector3> vertices, nodes;
 
   /// The reference cell is our simplex, or else the unit square or cube.
   MetricPoints(std::size_t dim, std::size_t degree, bool is_simplex) {
@@ -49,11 +49,11 @@ struct MetricPoints {
     // In a box, a regular simplex with unit edges about its centre.
     const double rise = std::sqrt(3.0) / 4, low = 0.5 - std::sqrt(0.125), high = 1 - low;
     if (is_simplex) {
-      vertices = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+      vertices = {{{0, 0, 0}}, {{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
     } else if (dim == 2) {
-      vertices = {{0, 0.5 - rise, 0}, {1, 0.5 - rise, 0}, {0.5, 0.5 + rise, 0}};
+      vertices = {{{0, 0.5 - rise, 0}}, {{1, 0.5 - rise, 0}}, {{0.5, 0.5 + rise, 0}}};
     } else {
-      vertices = {{low, low, low}, {high, high, low}, {high, low, high}, {low, high, high}};
+      vertices = {{{low, low, low}}, {{high, high, low}}, {{high, low, high}}, {{low, high, high}}};
     }
     vertices.resize(dim + 1);
     for (std::size_t i = 0; i < shares.size() && shares[i] >= 0; ++i) {

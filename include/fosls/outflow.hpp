@@ -13,7 +13,7 @@ namespace fosls {
 
 /// A point of a Dirichlet facet, the equation there, and the data.
 struct BoundaryPoint {
-  Point x{};
+  Vector3 x{};
   Wall wall;
   double g = 0;
 };
@@ -30,33 +30,33 @@ struct DirichletFacet {
   double thickness = 0;
   std::size_t degree = 0;
 
-  Point centre() const;
+  Vector3 centre() const;
 };
 
 namespace detail {
 
-inline double dot(const Point& a, const Point& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
-inline double length(const Point& a) { return std::hypot(a[0], a[1], a[2]); }
+inline double dot(const Vector3& a, const Vector3& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+inline double length(const Vector3& a) { return std::hypot(a[0], a[1], a[2]); }
 /// a + factor · b
-inline Point step(const Point& a, double factor, const Point& b) {
-  return {a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]};
+inline Vector3 step(const Vector3& a, double factor, const Vector3& b) {
+  return {{a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]}};
 }
 
 /// The corners of a facet in reference coordinates, and last its centre.
 inline std::vector<std::array<double, 2>> corners_and_centre(DirichletFacet::Shape shape) {
-  if (shape == DirichletFacet::segment) return {{0, 0}, {1, 0}, {0.5, 0}};
-  if (shape == DirichletFacet::triangle) return {{0, 0}, {1, 0}, {0, 1}, {1.0 / 3, 1.0 / 3}};
-  return {{0, 0}, {1, 0}, {0, 1}, {1, 1}, {0.5, 0.5}};
+  if (shape == DirichletFacet::segment) return {{{0, 0}}, {{1, 0}}, {{0.5, 0}}};
+  if (shape == DirichletFacet::triangle) return {{{0, 0}}, {{1, 0}}, {{0, 1}}, {{1.0 / 3, 1.0 / 3}}};
+  return {{{0, 0}}, {{1, 0}}, {{0, 1}}, {{1, 1}}, {{0.5, 0.5}}};
 }
 
 /// The point of a facet that lies along its normal from a given one, or else near the facet's rim.
 struct Foot : BoundaryPoint {
-  Point unit_normal{};
+  Vector3 unit_normal{};
   double distance = 0;  ///< Along the normal, and positive within the domain.
   double offset = 0;    ///< Across the normal: zero unless the foot has stopped at the rim.
 
   /// Gauss–Newton steps, with tangents from differences over `delta` of the reference facet.
-  Foot(const DirichletFacet& facet, const Point& point) {
+  Foot(const DirichletFacet& facet, const Vector3& point) {
     constexpr double delta = 1.0 / 1024, settled = 1e-14;
     constexpr int most_steps = 12;  // each gains the factor `delta` or more
     const bool is_segment = facet.shape == DirichletFacet::segment;
@@ -65,12 +65,12 @@ struct Foot : BoundaryPoint {
       static_cast<BoundaryPoint&>(*this) = facet.at(s, t);
       unit_normal = step({}, 1 / length(wall.normal), wall.normal);
       distance = dot(step(x, -1, point), unit_normal);
-      const Point across = step(step(point, -1, x), distance, unit_normal);
+      const Vector3 across = step(step(point, -1, x), distance, unit_normal);
       offset = length(across);
 
       const double ds = s > delta ? -delta : delta, dt = t > delta ? -delta : delta;
-      const Point a = step(facet.at(s + ds, t).x, -1, x);
-      const Point b = is_segment ? Point{0, 0, 1} : step(facet.at(s, t + dt).x, -1, x);
+      const Vector3 a = step(facet.at(s + ds, t).x, -1, x);
+      const Vector3 b = is_segment ? Vector3{{0, 0, 1}} : step(facet.at(s, t + dt).x, -1, x);
       const double aa = dot(a, a), ab = dot(a, b), bb = dot(b, b), determinant = aa * bb - ab * ab;
       double next_s =
           std::clamp(s + ds * (bb * dot(a, across) - ab * dot(b, across)) / determinant, 0.0, 1.0);
@@ -90,7 +90,7 @@ struct Foot : BoundaryPoint {
 
 }  // namespace detail
 
-inline Point DirichletFacet::centre() const {
+inline Vector3 DirichletFacet::centre() const {
   const auto [s, t] = detail::corners_and_centre(shape).back();
   return at(s, t).x;
 }
@@ -101,8 +101,8 @@ template <class Complete>
 DirichletFacet simplex_facet(std::size_t dim, In<double> vertices, std::size_t facet, std::size_t degree,
                              Complete complete) {
   const auto info = facet_info(dim, vertices, facet);
-  const Point normal{info.normal[0], info.normal[1], info.normal[2]};
-  std::array<Point, 4> corners{};  // those of the facet, then the opposite one
+  const Vector3 normal{info.normal[0], info.normal[1], info.normal[2]};
+  std::array<Vector3, 4> corners{};  // those of the facet, then the opposite one
   for (std::size_t v = 0; v <= dim; ++v) {
     std::copy_n(vertices.data() + (facet + 1 + v) % (dim + 1) * dim, dim, corners[v].begin());
   }
@@ -127,7 +127,7 @@ class OutflowLayers {
       : facets_(std::move(facets)), widths_(facets_.size()) {
     std::vector<detail::BoxTree::Entry> boxes;
     for (std::size_t i = 0; i < facets_.size(); ++i) {
-      const Point origin = facets_[i].at(0, 0).x;
+      const Vector3 origin = facets_[i].at(0, 0).x;
       detail::Box box{origin, origin};
       double width = 0, error = 0;
       bool is_free = true, reacts = false;
@@ -148,7 +148,7 @@ class OutflowLayers {
       const double margin =
           FOSLS_OUTFLOW_REACH * width + bulge * detail::length(detail::step(box.high, -1, box.low));
       boxes.push_back(
-          {i, {detail::step(box.low, -margin, {1, 1, 1}), detail::step(box.high, margin, {1, 1, 1})}});
+          {i, {detail::step(box.low, -margin, {{1, 1, 1}}), detail::step(box.high, margin, {{1, 1, 1}})}});
     }
     tree_ = detail::BoxTree(std::move(boxes));
   }
@@ -165,17 +165,17 @@ class OutflowLayers {
 
   /// Where to sample the data for a node of a constrained facet with the centroid `inside`. That is the
   /// node itself, unless it lies in a layer.
-  Point outer_point(const Point& node, const Point& inside) const {
-    Point x = node;
+  Vector3 outer_point(const Vector3& node, const Vector3& inside) const {
+    Vector3 x = node;
     for (const detail::Foot& foot : feet(node)) x = foot.wall.outer_point(x, inside);
     return x;
   }
 
   /// The solution at x with its layers, from u_h there.
-  double value(const Point& x, double u_h) const { return with_layers(u_h, feet(x)); }
+  double value(const Vector3& x, double u_h) const { return with_layers(u_h, feet(x)); }
 
   /// What the nearest layer adds to ε n·K∇u_h at x, from u_h there. Use it for fluxes through free facets.
-  double flux(const Point& x, double u_h) const {
+  double flux(const Vector3& x, double u_h) const {
     Feet others = feet(x);
     if (others.empty()) return 0;
     const detail::Foot nearest = others.front();
@@ -198,7 +198,7 @@ class OutflowLayers {
   }
 
   /// The foot of x on each side whose layer holds it, the nearest first.
-  Feet feet(const Point& x) const {
+  Feet feet(const Vector3& x) const {
     const double round_off = 64 * std::numeric_limits<double>::epsilon() * detail::length(x);
     Feet all, sides;
     for (const std::size_t facet : tree_.find(x)) {

@@ -5,7 +5,7 @@
 
 #include <fosls.hpp>
 
-using fosls::Point;
+using fosls::Vector3;
 
 template <class Call>
 fosls::Error failure_of(Call call) {
@@ -76,7 +76,7 @@ void layers_follow_curved_facets() {
   std::vector<fosls::DirichletFacet> facets;
   for (int i = 0; i < 8; ++i) {
     const auto at = [i](double s, double) {
-      const Point x{cos(0.3 * (i + s)), sin(0.3 * (i + s))};
+      const Vector3 x{cos(0.3 * (i + s)), sin(0.3 * (i + s))};
       return fosls::BoundaryPoint{x, {2, epsilon, {2 * x[0], 2 * x[1]}, x}, 5 + x[1]};
     };
     facets.push_back({fosls::DirichletFacet::segment, at, 0.1, 1});
@@ -84,7 +84,7 @@ void layers_follow_curved_facets() {
   const fosls::OutflowLayers layers(facets, 1, 1e-4);
   CHECK(layers.is_free(7) && !layers.fixes_level());
   for (double angle : {0.0, 0.01, 0.3, 1.0, 2.4}) {
-    const auto at = [&](double depth) { return Point{(1 - depth) * cos(angle), (1 - depth) * sin(angle)}; };
+    const auto at = [&](double depth) { return Vector3{(1 - depth) * cos(angle), (1 - depth) * sin(angle)}; };
     CHECK_CLOSE(layers.value(at(epsilon), 1), 1 + (4 + sin(angle)) * exp(-2.0), 1e-7);
     CHECK_CLOSE(layers.flux(at(0), 1), 2 * (4 + sin(angle)), 1e-7);
     CHECK(layers.value(at(1e-3), 1) == 1);
@@ -112,8 +112,8 @@ void metrics_give_the_closed_forms() {
 
   // The same u on the unit square.
   const fosls::MetricPoints square(2, 1, false);
-  for (const Point& node : square.nodes) values.push_back(node[0] * node[0]);
-  for (const Point& vertex : square.vertices) corners.insert(corners.end(), {vertex[0], vertex[1]});
+  for (const Vector3& node : square.nodes) values.push_back(node[0] * node[0]);
+  for (const Vector3& vertex : square.vertices) corners.insert(corners.end(), {vertex[0], vertex[1]});
   check_sizes(fosls::Metrics::from_values(2, 1, corners, values, {64.0}, 1), 0, 0.25, 1);
 
   const auto layer = fosls::Metrics::layer({0.0, 2.0}, 0.01, 4);
