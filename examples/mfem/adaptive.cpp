@@ -1,4 +1,4 @@
-// The paper's first example with MFEM's mesh, spaces, assembly and refiner.
+// The paper's first example with MFEM's mesh, spaces and refiner. Its layers are meshed.
 //   adaptive             triangles, with conforming refinement
 //   adaptive -quad -g 2  quadrilaterals with hanging nodes, under G2
 #include "../boundary_layer.hpp"
@@ -35,40 +35,29 @@ int main(int argc, char** argv) {
   mfem::RT_FECollection rt(k, 2);
   mfem::H1_FECollection h1(k + 1, 2);
   mfem::FiniteElementSpace sigma_space(&mesh, &rt), u_space(&mesh, &h1);
-  mfem::Array<mfem::FiniteElementSpace*> spaces({&sigma_space, &u_space});
-  mfem::GridFunction sigma(&sigma_space), u(&u_space), g(&u_space);
-  mfem::Array<int> dirichlet({1, 1, 1, 1});
+  mfem::GridFunction sigma, u;
 
-  // 4. Give the estimator to a refiner.
-  fosls_mfem::Estimator estimator(problem, sigma, u);
-  estimator.AddBdrFaceIntegrator(new fosls_mfem::OutflowIntegrator(problem, g), dirichlet);
+  // 4. Make the form, and give its estimator to a refiner.
+  fosls_mfem::BlockForm form(problem, sigma_space, u_space);
+  form.AddDirichlet(exact, mfem::Array<int>({1, 1, 1, 1}));
+  fosls_mfem::Estimator estimator(form, sigma, u);
   mfem::ThresholdRefiner refiner(estimator);
   refiner.SetTotalErrorFraction(0.6);
 
   std::puts("cells dofs hanging estimator error_l2");
   while (sigma_space.GetTrueVSize() + u_space.GetTrueVSize() <= max_dofs) {
     // 5. Solve.
-    g.ProjectCoefficient(exact);
-    sigma = 0;
-    u = g;
-    mfem::BlockNonlinearForm form(spaces);
-    form.AddDomainIntegrator(new fosls_mfem::CellIntegrator(problem));
-    form.AddBdrFaceIntegrator(new fosls_mfem::OutflowIntegrator(problem, g), dirichlet);
-    mfem::Array<int> none, strong = fosls_mfem::StrongTrueDofs(problem, u_space, dirichlet);
-    mfem::Array<mfem::Vector*> no_vectors({(mfem::Vector*)nullptr, (mfem::Vector*)nullptr});
-    form.SetEssentialTrueDofs(mfem::Array<mfem::Array<int>*>({&none, &strong}), no_vectors);
     solve(form, sigma, u);
 
     // 6. Estimate.
     const double eta = estimator.GetLocalErrors().Norml2();
-    std::printf("%d %d %d %.6g %.3g\n", mesh.GetNE(), form.Height(), u.Size() - u_space.GetTrueVSize(), eta,
-                u.ComputeL2Error(exact));
+    std::printf("%d %d %d %.6g %.3g\n", mesh.GetNE(), form.GetBlockTrueOffsets().Last(),
+                u.Size() - u_space.GetTrueVSize(), eta, u.ComputeL2Error(exact));
     if (eta <= tolerance) return 0;
 
     // 7. Mark and refine.
     refiner.Apply(mesh);
-    for (auto* space : spaces) space->Update(false);
-    for (auto* field : {&sigma, &u, &g}) field->SetSpace(field->FESpace());
+    for (auto* space : {&sigma_space, &u_space}) space->Update(false);
   }
   std::puts("not converged");
   return 3;

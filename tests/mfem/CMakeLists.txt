@@ -11,3 +11,6 @@ add_custom_command(OUTPUT cases.inc DEPENDS cases.py ${solves}
 add_executable(adapter adapter.cpp cases.inc)
 target_include_directories(adapter PRIVATE ${PROJECT_BINARY_DIR})
 target_link_libraries(adapter solve)
+
+add_executable(linear linear.cpp)
+target_link_libraries(linear solve)

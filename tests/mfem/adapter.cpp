@@ -1,23 +1,5 @@
 // The MFEM adapter against the reference solves, and its rates on cells that are not affine simplices.
-#include "../../examples/mfem/solve.hpp"
-#include "../c/check.h"
-
-#include <fosls_mfem.hpp>
-
-using namespace mfem;
-using Function = std::function<double(const Vector&)>;
-
-#define FUNCTION(...)                                                              \
-  Function([](const Vector& p) -> double {                                         \
-    [[maybe_unused]] const double x = p(0), y = p(1), z = p.Size() > 2 ? p(2) : 0; \
-    return __VA_ARGS__;                                                            \
-  })
-
-VectorFunctionCoefficient vector_of(const std::vector<Function>& components, int dim) {
-  return {dim, [=](const Vector& p, Vector& value) {
-            for (int i = 0; i < dim; ++i) value(i) = components[i](p);
-          }};
-}
+#include "support.hpp"
 
 /// A solve with Dirichlet data on all attributes but one, which is Neumann or Robin.
 struct Solve {
@@ -121,12 +103,6 @@ void match(Reference& reference) {
   CHECK(worst < 1e-7);
 }
 
-/// Bends the part x > ½ of the unit square or cube, and its boundary with it.
-void bend(const Vector& p, Vector& q) {
-  q = p;
-  q(1) += std::pow(std::max(p(0) - 0.5, 0.0), 3) * (1 + p(1));
-}
-
 /// η must fall like h^(k+1). The side x = 0 has a Robin condition.
 void converge(const char* name, Element::Type type, int k, int functional, int cells_per_side, bool hanging) {
   const bool is_flat = type == Element::TRIANGLE || type == Element::QUADRILATERAL;
@@ -161,16 +137,6 @@ void converge(const char* name, Element::Type type, int k, int functional, int c
   printf("curved %s, k = %d, G%d: rate %.2f of the estimator, %.2f of the L2 error\n", name, k, functional,
          rates[0], rates[1]);
   CHECK(std::abs(rates[0] - (k + 1)) < 0.2 && rates[1] > k + 1);
-}
-
-template <class Call>
-fosls_status status_of(Call call) {
-  try {
-    call();
-  } catch (const fosls::Error& error) {
-    return error.status();
-  }
-  return FOSLS_OK;
 }
 
 void refuse_misuse() {

@@ -3,8 +3,8 @@
 #define FOSLS_MFEM_BOUNDARY_HPP
 
 #include "common.hpp"
+#include "rules.hpp"
 
-#include <numeric>
 #include <optional>
 
 namespace fosls_mfem {
@@ -43,6 +43,55 @@ void for_marked_faces(mfem::Mesh& mesh, const mfem::Array<int>& marker, Visit vi
   }
 }
 
+/// n·K n where the face was last moved to.
+inline double normal_diffusivity(const Diffusivity& k, Face& face, const mfem::Vector& normal) {
+  if (k.scalar) return k.scalar->Eval(*face.Elem1, face.GetElement1IntPoint());
+  if (!k.tensor) return 1;
+  mfem::DenseMatrix value;
+  k.tensor->Eval(value, *face.Elem1, face.GetElement1IntPoint());
+  require(value.Height() == normal.Size() && value.Width() == normal.Size(), FOSLS_ERROR_WRONG_LENGTH,
+          "the diffusivity needs a row and a column for each axis");
+  return value.InnerProduct(normal, normal);
+}
+
+/// The true unknowns that those of some boundary elements depend on.
+inline mfem::Array<int> true_dofs(const mfem::FiniteElementSpace& space, const std::vector<int>& elements) {
+  mfem::Array<int> local(space.GetVSize()), marker(space.GetTrueVSize()), dofs;
+  local = 0;
+  marker = 0;
+  for (int element : elements) {
+    space.GetBdrElementVDofs(element, dofs);
+    for (int dof : dofs) local[mfem::FiniteElementSpace::DecodeDof(dof)] = 1;
+  }
+#ifdef MFEM_USE_MPI
+  if (const auto* parallel = dynamic_cast<const mfem::ParFiniteElementSpace*>(&space)) {
+    parallel->Dof_TrueDof_Matrix()->BooleanMultTranspose(1, local.HostRead(), 0, marker.HostReadWrite());
+    mfem::FiniteElementSpace::MarkerToList(marker, dofs);
+    return dofs;
+  }
+#endif
+  const mfem::SparseMatrix* prolongation = space.GetConformingProlongation();
+  if (prolongation) prolongation->BooleanMultTranspose(local, marker);
+  mfem::FiniteElementSpace::MarkerToList(prolongation ? marker : local, dofs);
+  return dofs;
+}
+
+/// The basis of the cell on one side of a face, at the points of a rule.
+struct Traces {
+  Values normal_flux, u;
+
+  /// `map` is at the point already, and `normal` leaves its cell.
+  void add(const Elements& elements, mfem::ElementTransformation& map, const mfem::Vector& normal) {
+    mfem::DenseMatrix vectors(elements[0]->GetDof(), normal.Size());
+    mfem::Vector fluxes(vectors.Height()), scalars(elements[1]->GetDof());
+    elements[0]->CalcPhysVShape(map, vectors);
+    elements[1]->CalcShape(map.GetIntPoint(), scalars);
+    vectors.Mult(normal, fluxes);
+    append(normal_flux, fluxes);
+    append(u, scalars);
+  }
+};
+
 }  // namespace detail
 
 /// Whether Dirichlet data on this face are imposed by the penalty of G2 or G3.
@@ -59,48 +108,41 @@ inline bool IsPenalised(const Problem& problem, Face& face) {
 }
 
 /// The true unknowns of u on the marked Dirichlet faces that are not penalised, with their edges and
-/// vertices. For serial spaces.
+/// vertices. On a parallel space it is collective.
 inline mfem::Array<int> StrongTrueDofs(const Problem& problem, const mfem::FiniteElementSpace& space,
                                        const mfem::Array<int>& dirichlet) {
-  mfem::Array<int> is_strong(space.GetVSize()), dofs;
-  is_strong = 0;
+  detail::require(space.FEColl()->GetContType() == mfem::FiniteElementCollection::CONTINUOUS,
+                  FOSLS_ERROR_UNSUPPORTED, "u must be in an H1 space");
+  std::vector<int> strong;
   detail::for_marked_faces(*space.GetMesh(), dirichlet, [&](Face* face, int element) {
-    if (face && IsPenalised(problem, *face)) return;
-    space.GetBdrElementVDofs(element, dofs);
-    for (int dof : dofs) is_strong[dof] = 1;
+    if (!face || !IsPenalised(problem, *face)) strong.push_back(element);
   });
-  if (const mfem::SparseMatrix* prolongation = space.GetConformingProlongation()) {
-    prolongation->BooleanMultTranspose(mfem::Array<int>(is_strong), is_strong);
-  }
-  mfem::FiniteElementSpace::MarkerToList(is_strong, dofs);
-  return dofs;
+  return detail::true_dofs(space, strong);
 }
 
-/// A squared residual on boundary faces, for BlockNonlinearForm::AddBdrFaceIntegrator.
+/// A squared residual on boundary faces, on all four blocks at once.
 class BoundaryIntegrator : public mfem::BlockNonlinearFormIntegrator {
   /// Calls `use(facet, equation, term)`, unless the face has no term.
   template <class Use>
   void integrate(const Elements& elements, Face& face, Use use) {
     detail::check_elements(elements, *face.Elem1);
     const int degree = detail::mapped_degree(elements, *face.Elem1, problem_.source_degree);
-    const mfem::IntegrationRule& rule = mfem::IntRules.Get(face.GetGeometryType(), degree);
+    const mfem::IntegrationRule& rule = detail::rule(face.GetGeometryType(), degree);
     const auto term = Term(face, rule);
     if (!term) return;
-    detail::Values weights, normal_flux, u;
-    mfem::DenseMatrix vectors(elements[0]->GetDof(), face.GetSpaceDim());
-    mfem::Vector fluxes(vectors.Height()), scalars(elements[1]->GetDof());
+    detail::Values weights, diffusivities;
+    detail::Traces traces;
     for (const mfem::IntegrationPoint& point : rule) {
       const mfem::Vector normal = detail::move_to(face, point);
-      elements[0]->CalcPhysVShape(*face.Elem1, vectors);
-      elements[1]->CalcShape(face.GetElement1IntPoint(), scalars);
-      vectors.Mult(normal, fluxes);
       weights.push_back(point.weight * face.Weight());
-      detail::append(normal_flux, fluxes);
-      detail::append(u, scalars);
+      traces.add(elements, *face.Elem1, normal);
+      diffusivities.push_back(detail::normal_diffusivity(problem_.diffusivity, face, normal));
     }
+    fosls::Equation<> equation = detail::parameters(problem_);
+    equation.diffusivity = fosls::Diffusivity<>::scalar(fosls::Field<>::at_points(diffusivities));
     use(fosls::MappedFacet<>{std::size_t(face.GetSpaceDim()), detail::longest_edge(face), weights,
-                             normal_flux, u},
-        detail::parameters(problem_), *term);
+                             traces.normal_flux, traces.u},
+        equation, *term);
   }
 
  public:
@@ -113,27 +155,37 @@ class BoundaryIntegrator : public mfem::BlockNonlinearFormIntegrator {
     return value;
   }
 
+  /// What it adds to its cell's matrix, with the unknowns of σ first.
+  detail::Values Matrix(const Elements& elements, Face& face) {
+    detail::Values matrix(detail::dofs(elements) * detail::dofs(elements));
+    integrate(elements, face, [&](const auto& facet, const auto&... data) { facet.matrix(data..., matrix); });
+    return matrix;
+  }
+
+  detail::Values Load(const Elements& elements, Face& face) {
+    detail::Values load(detail::dofs(elements));
+    integrate(elements, face, [&](const auto& facet, const auto&... data) { facet.load(data..., load); });
+    return load;
+  }
+
+  detail::Values Gradient(const Elements& elements, Face& face, const mfem::Array<const mfem::Vector*>& x) {
+    detail::Values gradient(detail::dofs(elements));
+    integrate(elements, face, [&](const auto& facet, const auto&... data) {
+      facet.gradient(data..., detail::join(x), gradient);
+    });
+    return gradient;
+  }
+
   void AssembleFaceVector(const Elements& elements, const Elements&, Face& face,
                           const mfem::Array<const mfem::Vector*>& x,
                           const mfem::Array<mfem::Vector*>& out) override {
-    const std::size_t n = detail::dofs(elements);
-    detail::Values matrix(n * n), residual(n), coefficients = detail::join(x);
-    integrate(elements, face, [&](const auto& facet, const auto&... data) {
-      facet.matrix(data..., matrix);
-      facet.load(data..., residual);
-    });
-    for (std::size_t i = 0; i < n; ++i) {
-      residual[i] =
-          std::inner_product(coefficients.begin(), coefficients.end(), &matrix[i * n], -residual[i]);
-    }
-    detail::split(elements, residual, out);
+    detail::split(elements, Gradient(elements, face, x), out);
   }
 
   void AssembleFaceGrad(const Elements& elements, const Elements&, Face& face,
                         const mfem::Array<const mfem::Vector*>&,
                         const mfem::Array2D<mfem::DenseMatrix*>& out) override {
-    detail::Values matrix(detail::dofs(elements) * detail::dofs(elements));
-    integrate(elements, face, [&](const auto& facet, const auto&... data) { facet.matrix(data..., matrix); });
+    detail::Values matrix = Matrix(elements, face);
     detail::split(elements, matrix, out);
   }
 
@@ -153,7 +205,7 @@ class OutflowIntegrator : public BoundaryIntegrator {
   OutflowIntegrator(const Problem& problem, const mfem::GridFunction& g)
       : BoundaryIntegrator(problem), g_(g) {}
 
- private:
+ protected:
   std::optional<fosls::BoundaryTerm<>> Term(Face& face, const mfem::IntegrationRule&) override {
     if (!IsPenalised(problem_, face)) return std::nullopt;
     detail::require(g_.Size() == g_.FESpace()->GetVSize(), FOSLS_ERROR_WRONG_LENGTH,
@@ -163,11 +215,12 @@ class OutflowIntegrator : public BoundaryIntegrator {
              fosls::Field<>::coefficients({values_.GetData(), std::size_t(values_.Size())})}};
   }
 
+ private:
   const mfem::GridFunction& g_;
   mfem::Vector values_;
 };
 
-/// ε ∂u/∂n + α u = g. The coefficients are borrowed, and evaluated on the face.
+/// ε n·K∇u + α u = g. The coefficients are borrowed, and evaluated on the face.
 class RobinIntegrator : public BoundaryIntegrator {
  public:
   RobinIntegrator(const Problem& problem, mfem::Coefficient& alpha, mfem::Coefficient& g)
@@ -189,6 +242,22 @@ class RobinIntegrator : public BoundaryIntegrator {
   detail::Values alphas_, gs_;
 };
 
+namespace detail {
+
+/// Boundary terms, each with the attributes that it acts on.
+struct BoundaryTerms : std::vector<std::pair<std::shared_ptr<BoundaryIntegrator>, mfem::Array<int>>> {
+  /// Calls `visit(term, face)` for each face of each term.
+  template <class Visit>
+  void for_each(mfem::Mesh& mesh, Visit visit) const {
+    for (const auto& term : *this) {
+      for_marked_faces(mesh, term.second, [&](Face* face, int) {
+        if (face) visit(*term.first, *face);  // null for an interior face
+      });
+    }
+  }
+};
+
+}  // namespace detail
 }  // namespace fosls_mfem
 
 #endif

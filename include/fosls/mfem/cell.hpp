@@ -3,10 +3,12 @@
 #define FOSLS_MFEM_CELL_HPP
 
 #include "common.hpp"
+#include "rules.hpp"
 
 #include <limits>
 #include <map>
 #include <optional>
+#include <tuple>
 
 namespace fosls_mfem {
 namespace detail {
@@ -41,18 +43,13 @@ struct Shapes {
   fosls::Tabulation<> tabulation() const { return {sigma, div_sigma, u, grad_u}; }
 };
 
-inline mfem::IntegrationRule points_of(int dim, const fosls::Rule& rule) {
-  mfem::IntegrationRule points(static_cast<int>(rule.weights.size()));
-  for (int q = 0; q < points.Size(); ++q) points[q].Set(&rule.points[q * dim], dim);
-  return points;
-}
-
 /// A kernel in MFEM's basis, and its points by FOSLS_POINTS_ constant.
 struct SimplexKernel {
   fosls::Kernel<> kernel;
   mfem::IntegrationRule rules[2];
 
   static std::optional<SimplexKernel> build(const Elements& elements, std::size_t source_degree) {
+    check_continuous(elements[1]);
     const int dim = elements[1]->GetDim(), degree = elements[1]->GetOrder() - 1;
     auto info = fosls::detail::sized<fosls_element_info>();
     if (elements[1]->GetGeomType() != (dim == 2 ? mfem::Geometry::TRIANGLE : mfem::Geometry::TETRAHEDRON) ||
@@ -104,6 +101,19 @@ class CellData {
     }
     equation.c = sample(problem.c, map, rule, c_);
     equation.f = sample(with_f ? problem.f : nullptr, map, rule, f_);
+    if (mfem::MatrixCoefficient* tensor = problem.diffusivity.tensor) {
+      const bool is_constant = dynamic_cast<mfem::MatrixConstantCoefficient*>(tensor);
+      mfem::DenseMatrix value;
+      for (int q = 0; q < (is_constant ? 1 : rule.Size()); ++q) {
+        map.SetIntPoint(&rule[q]);
+        tensor->Eval(value, map, rule[q]);
+        append(k_, value);
+      }
+      equation.diffusivity = fosls::Diffusivity<>::tensor(is_constant ? fosls::Field<>::per_cell(k_)
+                                                                      : fosls::Field<>::at_points(k_));
+    } else if (problem.diffusivity.scalar) {
+      equation.diffusivity = fosls::Diffusivity<>::scalar(sample(problem.diffusivity.scalar, map, rule, k_));
+    }
   }
   CellData(const CellData&) = delete;
 
@@ -122,12 +132,12 @@ class CellData {
   }
 
   mfem::DenseMatrix beta_;
-  Values c_, f_;
+  Values c_, f_, k_;
 };
 
 }  // namespace detail
 
-/// ‖σ + √ε ∇u‖² + ‖√ε div σ + β·∇u + c u − f‖², for BlockNonlinearForm::AddDomainIntegrator.
+/// The flux and balance residuals on all four blocks at once, for a domain integrator.
 ///
 /// Affine simplices take the tuned kernels in MFEM's own basis. All other cells, and degrees that
 /// have no kernel, take the general entry.
@@ -142,7 +152,7 @@ class CellIntegrator : public mfem::BlockNonlinearFormIntegrator {
                  *vertices);
     }
     const int degree = detail::mapped_degree(elements, map, with_f ? problem_.source_degree : 0);
-    const mfem::IntegrationRule& points = mfem::IntRules.Get(map.GetGeometryType(), degree);
+    const mfem::IntegrationRule& points = detail::rule(map.GetGeometryType(), degree);
     detail::Values weights;
     for (const mfem::IntegrationPoint& point : points) {
       map.SetIntPoint(&point);
@@ -177,17 +187,42 @@ class CellIntegrator : public mfem::BlockNonlinearFormIntegrator {
     return Indicator(elements, map, x) / 2;
   }
 
+  /// The cell's matrix, with the unknowns of σ first.
+  detail::Values Matrix(const Elements& elements, mfem::ElementTransformation& map) {
+    detail::check_elements(elements, map);
+    detail::Values matrix(detail::dofs(elements) * detail::dofs(elements));
+    integrate(elements, map, FOSLS_POINTS_OPERATOR,
+              [&](const auto& cell, const auto&... data) { cell.matrix(data..., matrix); });
+    return matrix;
+  }
+
+  detail::Values Load(const Elements& elements, mfem::ElementTransformation& map) {
+    detail::check_elements(elements, map);
+    detail::Values load(detail::dofs(elements));
+    integrate(elements, map, FOSLS_POINTS_SOURCE,
+              [&](const auto& cell, const auto&... data) { cell.load(data..., load); });
+    return load;
+  }
+
+  /// A x − b from the residuals at the points, which is accurate enough for iterative refinement.
+  detail::Values Gradient(const Elements& elements, mfem::ElementTransformation& map,
+                          const mfem::Array<const mfem::Vector*>& x) {
+    detail::check_elements(elements, map);
+    detail::Values gradient(detail::dofs(elements));
+    integrate(elements, map, FOSLS_POINTS_SOURCE, [&](const auto& cell, const auto&... data) {
+      cell.gradient(data..., detail::join(x), gradient);
+    });
+    return gradient;
+  }
+
   void AssembleElementVector(const Elements& elements, mfem::ElementTransformation& map,
                              const mfem::Array<const mfem::Vector*>& x,
                              const mfem::Array<mfem::Vector*>& out) override {
-    detail::check_elements(elements, map);
-    detail::Values residual(detail::dofs(elements)), load(residual.size());
+    detail::Values load = Load(elements, map), residual(load.size());
     // With the rule of the matrix, so that one Newton step is exact whatever β and c are.
     integrate(elements, map, FOSLS_POINTS_OPERATOR, [&](const auto& cell, const auto&... data) {
       cell.action(data..., detail::join(x), residual);
     });
-    integrate(elements, map, FOSLS_POINTS_SOURCE,
-              [&](const auto& cell, const auto&... data) { cell.load(data..., load); });
     for (std::size_t i = 0; i < load.size(); ++i) residual[i] -= load[i];
     detail::split(elements, residual, out);
   }
@@ -195,27 +230,25 @@ class CellIntegrator : public mfem::BlockNonlinearFormIntegrator {
   void AssembleElementGrad(const Elements& elements, mfem::ElementTransformation& map,
                            const mfem::Array<const mfem::Vector*>&,
                            const mfem::Array2D<mfem::DenseMatrix*>& out) override {
-    detail::check_elements(elements, map);
-    detail::Values matrix(detail::dofs(elements) * detail::dofs(elements));
-    integrate(elements, map, FOSLS_POINTS_OPERATOR,
-              [&](const auto& cell, const auto&... data) { cell.matrix(data..., matrix); });
+    detail::Values matrix = Matrix(elements, map);
     detail::split(elements, matrix, out);
   }
 
  private:
+  /// A new collection may put elements of another order at the addresses of the old ones.
+  using Key = std::tuple<const mfem::FiniteElement*, const mfem::FiniteElement*, int, std::size_t>;
+
   const std::optional<detail::SimplexKernel>& kernel_for(const Elements& elements,
                                                          mfem::ElementTransformation& map) {
     detail::check_elements(elements, map);
-    const std::pair key(elements[0], elements[1]);
+    const Key key(elements[0], elements[1], map.GetGeometryType(), detail::dofs(elements));
     if (!kernels_.count(key))
       kernels_.emplace(key, detail::SimplexKernel::build(elements, problem_.source_degree));
     return kernels_.at(key);
   }
 
   Problem problem_;
-  std::map<std::pair<const mfem::FiniteElement*, const mfem::FiniteElement*>,
-           std::optional<detail::SimplexKernel>>
-      kernels_;
+  std::map<Key, std::optional<detail::SimplexKernel>> kernels_;
 };
 
 }  // namespace fosls_mfem

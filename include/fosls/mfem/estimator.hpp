@@ -2,8 +2,7 @@
 #ifndef FOSLS_MFEM_ESTIMATOR_HPP
 #define FOSLS_MFEM_ESTIMATOR_HPP
 
-#include "boundary.hpp"
-#include "cell.hpp"
+#include "form.hpp"
 
 namespace fosls_mfem {
 
@@ -12,65 +11,76 @@ namespace fosls_mfem {
 class Estimator : public mfem::ErrorEstimator {
  public:
   Estimator(const Problem& problem, const mfem::GridFunction& sigma, const mfem::GridFunction& u)
-      : cells_(problem), fields_{&sigma, &u} {}
+      : problem_(problem), sigma_(&sigma), u_(&u) {}
+
+  /// With all terms of a form, which it borrows.
+  Estimator(const BlockForm& form, const mfem::GridFunction& sigma, const mfem::GridFunction& u)
+      : problem_(form.problem_), form_(&form), sigma_(&sigma), u_(&u) {}
 
   /// Adds a term on the marked boundary attributes, as in the form. Takes ownership, as the form does.
   void AddBdrFaceIntegrator(BoundaryIntegrator* integrator, const mfem::Array<int>& marker) {
-    terms_.emplace_back(std::unique_ptr<BoundaryIntegrator>(integrator), marker);
+    terms_.emplace_back(std::shared_ptr<BoundaryIntegrator>(integrator), marker);
     Reset();
   }
 
-  /// Computes them anew after the mesh has changed, or after Reset.
+  /// Computes them anew after the mesh or the solution has changed. After a change of the data alone,
+  /// call Reset. On a parallel mesh it is collective, and returns those of this rank's cells.
   const mfem::Vector& GetLocalErrors() override {
-    mfem::Mesh& mesh = *fields_[1]->FESpace()->GetMesh();
-    if (sequence_ != mesh.GetSequence()) estimate(mesh);
+    detail::Fields fields(*sigma_, *u_);
+    mfem::Mesh& mesh = *u_->FESpace()->GetMesh();
+    sigma_->HostRead();
+    u_->HostRead();
+    detail::Values solution = detail::join(mfem::Array<const mfem::Vector*>({sigma_, u_}));
+    if (sequence_ != mesh.GetSequence() || solution != solution_) {
+      Reset();
+      estimate(mesh, fields);
+      sequence_ = mesh.GetSequence();
+      solution_ = std::move(solution);
+    }
+    total_ = errors_.Norml2();
+#ifdef MFEM_USE_MPI
+    if (const auto* parallel = dynamic_cast<const mfem::ParMesh*>(&mesh)) {
+      double square = total_ * total_;
+      MPI_Allreduce(MPI_IN_PLACE, &square, 1, MPI_DOUBLE, MPI_SUM, parallel->GetComm());
+      total_ = std::sqrt(square);
+    }
+#endif
     return errors_;
   }
 
-  /// η, as of the last GetLocalErrors.
-  double GetTotalError() const override { return errors_.Norml2(); }
+  /// η over all ranks, as of the last GetLocalErrors.
+  double GetTotalError() const override { return total_; }
 
   void Reset() override { sequence_ = -1; }
 
  private:
-  void estimate(mfem::Mesh& mesh) {
-    for (const mfem::GridFunction* field : fields_) {
-      const mfem::FiniteElementSpace& space = *field->FESpace();
-      const bool fits_mesh = space.GetNVDofs() == 0 || space.GetNVDofs() == mesh.GetNV();
-      detail::require(fits_mesh && field->Size() == space.GetVSize(), FOSLS_ERROR_WRONG_LENGTH,
-                      "the solution has not been updated since the mesh was refined");
-    }
-    Elements elements(2);
-    mfem::Vector values[2];
-    mfem::Array<const mfem::Vector*> x(2);
-    const auto gather = [&](int cell) {
-      for (int field = 0; field < 2; ++field) {
-        elements[field] = fields_[field]->FESpace()->GetFE(cell);
-        fields_[field]->GetElementDofValues(cell, values[field]);
-        x[field] = &values[field];
-      }
-    };
+  void estimate(mfem::Mesh& mesh, detail::Fields& fields) {
+    CellIntegrator cells(problem_);
     errors_.SetSize(mesh.GetNE());
     for (int cell = 0; cell < mesh.GetNE(); ++cell) {
-      gather(cell);
-      errors_(cell) = cells_.Indicator(elements, *mesh.GetElementTransformation(cell), x);
+      fields.gather(cell);
+      errors_(cell) = cells.Indicator(fields.elements, *mesh.GetElementTransformation(cell), fields.x);
     }
-    for (const auto& term : terms_) {
-      detail::for_marked_faces(mesh, term.second, [&](Face* face, int) {
-        if (!face) return;  // an interior face
-        gather(face->Elem1No);
-        errors_(face->Elem1No) += term.first->Indicator(elements, *face, x);
-      });
+    const auto add = [&](BoundaryIntegrator& term, Face& face) {
+      fields.gather(face.Elem1No);
+      errors_(face.Elem1No) += term.Indicator(fields.elements, face, fields.x);
+    };
+    terms_.for_each(mesh, add);
+    if (form_) {
+      form_->require_assembled();
+      form_->terms_.for_each(mesh, add);
     }
     for (double& error : errors_) error = std::sqrt(error);
-    sequence_ = mesh.GetSequence();
   }
 
-  CellIntegrator cells_;
-  const mfem::GridFunction* fields_[2];
-  std::vector<std::pair<std::unique_ptr<BoundaryIntegrator>, mfem::Array<int>>> terms_;
+  Problem problem_;
+  const BlockForm* form_ = nullptr;
+  const mfem::GridFunction *sigma_, *u_;
+  detail::BoundaryTerms terms_;
   mfem::Vector errors_;
+  double total_ = 0;
   long sequence_ = -1;
+  detail::Values solution_;  ///< That which the errors belong to.
 };
 
 }  // namespace fosls_mfem
