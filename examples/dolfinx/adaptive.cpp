@@ -24,19 +24,6 @@ double root_of_sum(MPI_Comm comm, double square) {
   return std::sqrt(square);
 }
 
-/// u = g at the nodes of these facets.
-Conditions impose(const fem::FunctionSpace& space, const std::vector<std::int32_t>& facets,
-                  const BoundaryLayer& exact) {
-  const auto subspace = space.sub({1});
-  const auto nodal = std::make_shared<fem::FunctionSpace>(subspace->collapse().first);
-  const auto g = std::make_shared<Function>(nodal);
-  const std::vector<double> x = nodal->tabulate_dof_coordinates(false);
-  const std::span<double> values = g->x()->mutable_array();
-  for (std::size_t i = 0; i < values.size(); ++i) values[i] = exact.u(x[3 * i], x[3 * i + 1]);
-  auto dofs = fem::locate_dofs_topological({*subspace, *nodal}, 1, facets);
-  return {std::make_shared<const fem::DirichletBC<double>>(g, std::move(dofs), subspace)};
-}
-
 double error_l2(const std::shared_ptr<const Function>& solution, double epsilon) {
   const auto mesh = solution->function_space()->mesh();
   const auto constant = std::make_shared<const fem::Constant<double>>(epsilon);
@@ -82,10 +69,10 @@ bool adapt(MPI_Comm comm, const Options& options) {
         fem::create_functionspace(functionspace_form_space_error, "solution", mesh));
     mesh->topology_mutable().create_connectivity(1, 2);
     const fosls_dolfinx::Forms forms(space, problem, mesh::exterior_facet_indices(mesh->topology()));
+    if (level == 0) forms.check();
     const auto solution = std::make_shared<Function>(space);
     const int iterations =
-        solve(forms.bilinear(), *forms.linear(), impose(*space, forms.strong_facets(), exact),
-              options.solver == "cg", *solution);
+        solve(forms.bilinear(), *forms.linear(), {forms.dirichlet_bc()}, options.solver == "cg", *solution);
 
     // 3. Estimate.
     const std::vector<double> squares = forms.indicators(solution);

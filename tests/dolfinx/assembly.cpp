@@ -1,4 +1,5 @@
 // Our forms against DOLFINx's compiled ones on a shuffled mesh, and marking, on any number of ranks.
+#include "../../examples/outflow.hpp"
 #include "expect.hpp"
 #include "marking.hpp"
 
@@ -152,6 +153,117 @@ void bad_input(const std::shared_ptr<Function>& solution) {
   expect_refusal(FOSLS_ERROR_OUT_OF_RANGE, "facet -1", [&] { Forms(space, {1}, {-1}); });
 }
 
+/// Solves by Cholesky's method, with the whole matrix on every rank, and returns η.
+double solve(const Forms& forms, const std::shared_ptr<Function>& solution) {
+  const auto map = solution->function_space()->dofmap()->index_map;
+  const std::vector<std::int64_t> global = map->global_indices();
+  const std::size_t n = map->size_global();
+  const std::vector conditions{forms.dirichlet_bc()};
+  std::vector<double> matrix(n * n), x(n);
+  la::Vector<double> b(map, 1);
+  const std::span<double> load = b.mutable_array();
+  const auto add = [&](auto rows, auto columns, std::span<const double> values) {
+    auto value = values.begin();
+    for (const auto i : rows) {
+      for (const auto j : columns) matrix[global[i] * n + global[j]] += *value++;
+    }
+    return 0;
+  };
+  fem::assemble_matrix(add, *forms.bilinear(), conditions);
+  fem::set_diagonal<double>(add, *solution->function_space(), conditions);
+  fem::assemble_vector<double>(load, *forms.linear());
+  fem::apply_lifting<double>(load, {forms.bilinear()}, {conditions}, {}, 1);
+  b.scatter_rev(std::plus<double>());
+  fem::set_bc<double>(load, conditions);
+  for (int i = 0; i < map->size_local(); ++i) x[global[i]] = load[i];
+  for (auto* sum : {&matrix, &x}) {
+    MPI_Allreduce(MPI_IN_PLACE, sum->data(), int(sum->size()), MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  }
+  double* const a = matrix.data();
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      double rest = a[i * n + j];
+      for (std::size_t m = 0; m < j; ++m) rest -= a[i * n + m] * a[j * n + m];
+      a[i * n + j] = i == j ? std::sqrt(rest) : rest / a[j * n + j];
+      x[i] = i == j ? x[i] / a[i * n + i] : x[i] - a[i * n + j] * x[j];
+    }
+  }
+  for (std::size_t i = n; i-- > 0;) {
+    x[i] /= a[i * n + i];
+    for (std::size_t j = 0; j < i; ++j) x[j] -= a[i * n + j] * x[i];
+  }
+  for (std::size_t i = 0; i < global.size(); ++i) solution->x()->mutable_array()[i] = x[global[i]];
+  const std::vector<double> squares = forms.indicators(solution);
+  double sum = std::reduce(squares.begin(), squares.end());
+  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  return std::sqrt(sum);
+}
+
+/// u = x² + xy + y lies in the space, and with K = [2, ½; ½, 1] so does its flux. x = 0 is Robin.
+void robin_and_diffusivity(const std::shared_ptr<Function>& solution, int dim) {
+  const auto mesh = std::const_pointer_cast<Mesh>(solution->function_space()->mesh());
+  const std::vector<std::int32_t> boundary = mesh::exterior_facet_indices(mesh->topology());
+  const std::vector<double> centroids = mesh::compute_midpoints(*mesh, dim - 1, boundary);
+  std::vector<std::int32_t> dirichlet, robin;
+  for (std::size_t i = 0; i < boundary.size(); ++i)
+    (centroids[3 * i] == 0 ? robin : dirichlet).push_back(boundary[i]);
+  Problem problem{
+      .epsilon = 0.1,
+      .beta =
+          [](const Point&) {
+            return Point{1, 2, 0};
+          },
+      .f = [](const Point& x) { return 1.5 + 4 * x[0] + x[1]; },
+      .g = interpolant(lagrange(mesh, 2), [](const Point& x) { return x[0] * (x[0] + x[1]) + x[1]; }),
+      .functional = FOSLS_TERM_G2,
+      .diffusivity =
+          [](const Point&) {
+            return Tensor{{{2, 0.5, 0}, {0.5, 1, 0}, {0, 0, 1}}};
+          },
+      .alpha = interpolant(lagrange(mesh, 1), [](const Point&) { return 3.0; }),
+      .robin = [](const Point& x) { return 2.8 * x[1] - 0.05; }};
+  const auto eta = [&] {
+    return solve(Forms(solution->function_space(), problem, dirichlet, robin), solution);
+  };
+  expect(eta() < 1e-11, "a solution in the space, with K as a formula");
+  if (dim == 3) return;
+  problem.diffusivity = {2, 0.5, 0.5, 1};
+  expect(eta() < 1e-11, "a solution in the space, with a constant K");
+  problem.diffusivity = 2;
+  expect(eta() > 1e-3, "another K leaves a residual");
+}
+
+/// For k = 2 in 2D. It probes beside each vertex of x = 1, also from cells that only touch it.
+void outflow_and_metric(const std::shared_ptr<Function>& solution) {
+  const auto mesh = solution->function_space()->mesh();
+  const Outflow exact{2, 1e-8};
+  const Forms forms(solution->function_space(),
+                    {.epsilon = exact.epsilon,
+                     .beta = {1, 1},
+                     .f = [&](const Point& x) { return exact.f(x); },
+                     .g = [&](const Point& x) { return exact.u(x); },
+                     .outflow_accuracy = 1e-4},
+                    mesh::exterior_facet_indices(mesh->topology()));
+  expect(solve(forms, solution) < 1e-2, "η with analytic outflow");
+  const Function u = solution->sub(1).collapse();
+  const std::vector<double> nodes = u.function_space()->tabulate_dof_coordinates(false);
+  for (std::size_t i = 0; i < nodes.size() / 3; ++i) {
+    const Point x{std::min(nodes[3 * i], 1 - exact.epsilon), nodes[3 * i + 1], 0};
+    expect(std::abs(forms.layers().value(x, u.x()->array()[i]) - exact.u(x)) < 2e-3, "u with its layers");
+  }
+
+  // Limits that never bind, so that the metrics must ask for just the cells that were allowed.
+  const fosls::Metrics metrics = forms.metrics(solution, 100, {4, 100, 100});
+  std::vector<double> areas(metrics.size());
+  for (std::size_t cell = 0; cell < areas.size(); ++cell) {
+    const auto x = host::coordinates(*mesh, std::int32_t(cell));
+    areas[cell] = std::abs((x[3] - x[0]) * (x[7] - x[1]) - (x[6] - x[0]) * (x[4] - x[1])) / 2;
+  }
+  double cells = metrics.complexity(areas);
+  MPI_Allreduce(MPI_IN_PLACE, &cells, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  expect(std::abs(cells - 100) < 1e-6, "the metric's budget");
+}
+
 void check_element(const Compiled& compiled, ufcx_function_space* (*spaces)(const char*), const char* name) {
   const int dim = compiled.dim;
   const auto mesh =
@@ -194,7 +306,11 @@ void check_element(const Compiled& compiled, ufcx_function_space* (*spaces)(cons
   if (dolfinx::MPI::rank(mesh->comm()) == 0) {
     std::printf("%dD, k = %d: within %.1e of DOLFINx\n", dim, compiled.degree, worst);
   }
+  const Forms plain(solution->function_space(), {1}, mesh::exterior_facet_indices(mesh->topology()));
+  expect(plain.check() > 0, "the host check");
   if (dim == 2 && compiled.degree == 0) bad_input(solution);
+  if (dim + compiled.degree == 4) robin_and_diffusivity(solution, dim);
+  if (dim == 2 && compiled.degree == 2) outflow_and_metric(solution);
 }
 
 }  // namespace

@@ -17,6 +17,8 @@ namespace fosls_dolfinx {
 
 /// In 2D the third entry of a position is zero, and that of a velocity is ignored.
 using Point = std::array<double, 3>;
+/// A symmetric tensor by rows. In 2D its third row and column are ignored.
+using Tensor = std::array<Point, 3>;
 
 namespace detail {
 
@@ -72,24 +74,29 @@ class Cell {
 
 }  // namespace detail
 
-/// β, c, f or g: a constant, a function of the position, or a finite element function. The default is
-/// zero.
+/// A datum: a constant, a function of the position, or a finite element function. The default is zero. A
+/// tensor has dim × dim components, row by row.
 class Coefficient {
  public:
   Coefficient() = default;
   Coefficient(double value) : Coefficient({value}) {}
   Coefficient(std::initializer_list<double> value) : components_(value.size()), constant_(value) {}
 
-  /// Returns a double, or for β a Point.
+  /// Returns a double, a Point for β, or a Tensor for K.
   template <std::invocable<const Point&> Formula>
   Coefficient(Formula formula) {
-    constexpr bool scalar = std::is_arithmetic_v<std::invoke_result_t<Formula, const Point&>>;
-    components_ = scalar ? 1 : any_dimension;
-    formula_ = [formula](const Point& x) -> Point {
+    using Result = std::decay_t<std::invoke_result_t<Formula, const Point&>>;
+    constexpr bool scalar = std::is_arithmetic_v<Result>, tensor = std::is_same_v<Result, Tensor>;
+    components_ = scalar ? 1 : tensor ? any_tensor : any_vector;
+    formula_ = [formula](const Point& x, [[maybe_unused]] std::size_t dim, double* out) {
       if constexpr (scalar) {
-        return {static_cast<double>(formula(x)), 0, 0};
+        *out = static_cast<double>(formula(x));
+      } else if constexpr (tensor) {
+        const Tensor value = formula(x);
+        for (std::size_t row = 0; row < dim; ++row) std::copy_n(value[row].begin(), dim, out + row * dim);
       } else {
-        return formula(x);
+        const Point value = formula(x);
+        std::copy_n(value.begin(), dim, out);
       }
     };
   }
@@ -121,6 +128,11 @@ class Coefficient {
     return coefficient;
   }
 
+  /// In this dimension. The default has none.
+  std::size_t components(std::size_t dim) const {
+    return components_ == any_vector ? dim : components_ == any_tensor ? dim * dim : components_;
+  }
+
   /// Its length in `w`.
   std::size_t packed_size() const { return unknowns_ * components_; }
 
@@ -129,11 +141,11 @@ class Coefficient {
 
  private:
   friend detail::Sampler;
-  static constexpr std::size_t any_dimension = -1;
+  static constexpr std::size_t any_vector = -1, any_tensor = -2;
 
   std::size_t components_ = 0, unknowns_ = 0;
   std::vector<double> constant_;
-  std::function<Point(const Point&)> formula_;
+  std::function<void(const Point&, std::size_t, double*)> formula_;
   std::function<std::vector<double>(const std::vector<double>&, std::size_t)> tabulate_;
   std::any function_;
 };
@@ -153,7 +165,7 @@ class Sampler {
         components_(components),
         unknowns_(data.unknowns_),
         offset_(offset) {
-    const std::size_t given = data.components_ == Coefficient::any_dimension ? dim : data.components_;
+    const std::size_t given = data.components(dim);
     if (given != 0 && given != components) {
       throw fosls::Error(FOSLS_ERROR_WRONG_LENGTH, std::string(name) + " has " + std::to_string(given) +
                                                        " components and needs " + std::to_string(components));
@@ -177,7 +189,7 @@ class Sampler {
     for (std::size_t q = 0; q < count; ++q) {
       double* value = out.data() + q * components_;
       if (formula_) {
-        std::copy_n(formula_(cell.position(&points_[q * dim_])).begin(), components_, value);
+        formula_(cell.position(&points_[q * dim_]), dim_, value);
         continue;
       }
       std::ranges::copy(constant_, value);
@@ -191,14 +203,16 @@ class Sampler {
 
   /// The same in the cheapest form, for points that are a kernel's. P0 and P1 go in as they are.
   fosls::Field<> field(Cell& cell) const {
-    if (!formula_ && unknowns_ == 0) return fosls::Field<>::constant(constant_);
+    if (!formula_ && unknowns_ == 0) {
+      return components_ > 3 ? fosls::Field<>::per_cell(constant_) : fosls::Field<>::constant(constant_);
+    }
     if (is_per_cell_) return fosls::Field<>::per_cell({cell.w + offset_, components_});
     if (is_linear_) return fosls::Field<>::at_vertices({cell.w + offset_, unknowns_ * components_});
     return fosls::Field<>::at_points(values(cell));
   }
 
  private:
-  std::function<Point(const Point&)> formula_;
+  std::function<void(const Point&, std::size_t, double*)> formula_;
   std::vector<double> constant_, points_, table_;
   std::size_t dim_ = 0, components_ = 0, unknowns_ = 0, offset_ = 0;
   bool is_per_cell_ = false, is_linear_ = false;
