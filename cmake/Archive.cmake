@@ -12,29 +12,41 @@ else()
 endif()
 set(FOSLS_CARGO_TARGET_DIR "${fosls_target_dir}" CACHE PATH "Where Cargo builds")
 set(FOSLS_PREBUILT_ARCHIVE "" CACHE FILEPATH "A libfosls.a built from these sources, to use instead of running Cargo")
+set(FOSLS_RUST_TARGET "$ENV{CARGO_BUILD_TARGET}" CACHE STRING "The Rust target triple, or empty for Cargo's default")
 
 if(FOSLS_PREBUILT_ARCHIVE)
   set(fosls_cargo_archive "${FOSLS_PREBUILT_ARCHIVE}")
   add_custom_target(fosls_cargo)
 else()
-  find_program(FOSLS_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin")
+  find_program(FOSLS_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" NO_CMAKE_FIND_ROOT_PATH)
   if(NOT FOSLS_CARGO)
     message(FATAL_ERROR "fosls is written in Rust, and cargo was not found. Install it, or set FOSLS_CARGO.")
   endif()
-  # Always optimised: a host's debug build wants fast kernels too.
-  set(fosls_cargo_archive "${FOSLS_CARGO_TARGET_DIR}/release/libfosls.a")
+  set(fosls_rust_target "${FOSLS_RUST_TARGET}")
+  if(CMAKE_CROSSCOMPILING AND NOT fosls_rust_target)
+    if(NOT CMAKE_LIBRARY_ARCHITECTURE MATCHES "^(aarch64|x86_64|powerpc64le)-(linux-gnu|linux-musl)$")
+      message(FATAL_ERROR "For this cross build, set FOSLS_RUST_TARGET to one of `rustc --print target-list`.")
+    endif()
+    set(fosls_rust_target "${CMAKE_MATCH_1}-unknown-${CMAKE_MATCH_2}")
+  endif()
+  set(fosls_cargo_archive "${PROJECT_BINARY_DIR}/libfosls-unsealed.a")
   add_custom_target(fosls_cargo
-    COMMAND "${FOSLS_CARGO}" build --release --locked --package fosls-ffi --target-dir "${FOSLS_CARGO_TARGET_DIR}"
+    COMMAND "${CMAKE_COMMAND}" "-DCARGO=${FOSLS_CARGO}" "-DTARGET_DIR=${FOSLS_CARGO_TARGET_DIR}"
+            "-DTRIPLE=${fosls_rust_target}" "-DOUTPUT=${fosls_cargo_archive}" -P "${CMAKE_CURRENT_LIST_DIR}/Cargo.cmake"
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
     BYPRODUCTS "${fosls_cargo_archive}"
     USES_TERMINAL VERBATIM)
 endif()
 
+# Gold, mold and older lld cannot seal, so the compiler's GNU ld stands in for them.
+execute_process(COMMAND "${CMAKE_C_COMPILER}" -print-prog-name=ld.bfd
+                OUTPUT_VARIABLE fosls_gnu_linker OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+
 set(fosls_archive "${PROJECT_BINARY_DIR}/libfosls.a")
 add_custom_command(OUTPUT "${fosls_archive}"
   COMMAND "${CMAKE_COMMAND}" "-DINPUT=${fosls_cargo_archive}" "-DOUTPUT=${fosls_archive}"
           "-DHEADER=${PROJECT_SOURCE_DIR}/include/fosls.h" "-DLINKER=${CMAKE_LINKER}" "-DOBJCOPY=${CMAKE_OBJCOPY}"
-          "-DAR=${CMAKE_AR}" -P "${CMAKE_CURRENT_LIST_DIR}/Seal.cmake"
+          "-DGNU_LINKER=${fosls_gnu_linker}" "-DAR=${CMAKE_AR}" -P "${CMAKE_CURRENT_LIST_DIR}/Seal.cmake"
   DEPENDS fosls_cargo "${fosls_cargo_archive}" VERBATIM)
 add_custom_target(fosls_archive ALL DEPENDS "${fosls_archive}")
 

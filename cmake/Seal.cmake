@@ -6,14 +6,21 @@ list(TRANSFORM roots REPLACE "(.*)\\(" "--undefined=\\1")
 
 set(object "${OUTPUT}.o")
 file(REMOVE "${OUTPUT}")
-execute_process(COMMAND "${LINKER}" -r --gc-sections --force-group-allocation ${roots} "${INPUT}" -o "${object}"
-                RESULT_VARIABLE failed ERROR_QUIET)
+foreach(linker IN ITEMS "${LINKER}" "${GNU_LINKER}")
+  execute_process(COMMAND "${linker}" -r --gc-sections --force-group-allocation ${roots} "${INPUT}" -o "${object}"
+                  RESULT_VARIABLE failed ERROR_VARIABLE complaint)
+  if(NOT failed)
+    break()
+  endif()
+  string(APPEND complaints "${linker}: ${failed}\n${complaint}")
+endforeach()
 if(NOT failed)
   execute_process(COMMAND "${OBJCOPY}" --wildcard --keep-global-symbol=fosls_* --strip-unneeded
                           --remove-section=.llvmbc --remove-section=.llvmcmd "${object}" RESULT_VARIABLE failed)
 endif()
 if(failed)
-  message(STATUS "Without GNU ld and objcopy, libfosls.a keeps the symbols of Rust's runtime")
+  message(WARNING "Sealing takes GNU ld and objcopy, and has failed. libfosls.a keeps the symbols of Rust's runtime, "
+                  "which may clash with those of another Rust library. The shared library has none.\n${complaints}")
   configure_file("${INPUT}" "${OUTPUT}" COPYONLY)
 else()
   execute_process(COMMAND "${AR}" rcs "${OUTPUT}" "${object}" COMMAND_ERROR_IS_FATAL ANY)
