@@ -43,7 +43,7 @@ fn main() -> Result<(), Error> {
     let probe = [0.95, 0.4, 0.0];
     let solver = || {
         AdaptiveSolver::new(1)
-            .with_tolerance(0.02)
+            .with_tolerance(0.05)
             .with_probes(vec![probe])
     };
 
