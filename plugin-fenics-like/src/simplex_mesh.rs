@@ -34,4 +34,10 @@ pub trait SimplexMesh: Send + Sync {
     fn curved_point(&self, _cell: usize, _facet: usize, _point: Point) -> Option<Point> {
         None
     }
+
+    /// All vertices in a fill-reducing order, such as METIS gives for the graph of the edges. The
+    /// built-in direct solver then follows it in place of its own.
+    fn elimination_order(&self) -> Option<&[u32]> {
+        None
+    }
 }

@@ -3,6 +3,7 @@
 mod adaptive;
 mod exactness;
 mod locating;
+mod ordering;
 mod other_toolkit;
 mod rates;
 mod remeshing;

@@ -34,7 +34,8 @@ impl Front {
         self.entries.clear();
         let length = self.stride.checked_mul(self.stride);
         let length = length.ok_or(Error::OutOfMemory)?;
-        reserve(&mut self.entries, length)?;
+        let reserved = self.entries.try_reserve_exact(length);
+        reserved.map_err(|_| Error::OutOfMemory)?;
         self.entries.resize(length, 0.0);
         Ok(())
     }

@@ -1,93 +1,82 @@
-//! Nested dissection of the vertex graph by coordinate planes.
+//! Nested dissection of the vertex graph.
+//!
+//! Each part is cut both by coordinate planes, which are best in a structured mesh, and from its
+//! graph alone, which is best in a graded or curved one. The `metis` crate would bring a C compiler
+//! into every build; `bench/run volume` compares the two.
 
 use super::ordering::Graph;
-use crate::traits::Point;
+use super::separator::{Cut, SEPARATOR, WeightedGraph};
+use crate::simplex_mesh::Point;
 
 /// Parts up to this size keep the order that they have.
-const SMALLEST: usize = 4;
-/// The shares of a part that are tried for the first side.
-const SHARES: [f64; 3] = [0.35, 0.5, 0.65];
-
-/// Which side of a cut a vertex is on. Separators are `Outside` of all later cuts.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Side {
-    First,
-    Second,
-    Outside,
-}
-
-struct Dissection<'a> {
-    graph: &'a Graph,
-    points: &'a [Point],
-    sides: Vec<Side>,
-}
+const SMALLEST: usize = 3;
+/// Most of the work is in the first few separators, so parts with at least these shares of the
+/// vertices get one more trial each.
+const TRIAL_SHARES: [usize; 4] = [2, 5, 20, 100];
 
 /// The vertices, with each separator after the two parts that it separates.
 pub(super) fn nested_dissection(graph: &Graph, points: &[Point]) -> Vec<u32> {
-    let mut dissection = Dissection {
-        graph,
-        points,
-        sides: vec![Side::Outside; points.len()],
-    };
-    let mut order: Vec<u32> = (0..points.len() as u32).collect();
-    let mut parts = vec![&mut order[..]];
-    while let Some(part) = parts.pop() {
-        if part.len() > SMALLEST
-            && let Some([first, second]) = dissection.split(part)
-        {
-            let (first, rest) = part.split_at_mut(first);
-            parts.extend([first, &mut rest[..second]]);
-        }
+    let (mut whole, vertices) = (
+        WeightedGraph::default(),
+        Vec::from_iter(0..points.len() as u32),
+    );
+    for &vertex in &vertices {
+        whole.push(graph.around(vertex).iter().copied());
     }
-    order
+    dissect(whole, vertices, points)
 }
 
-impl Dissection<'_> {
-    /// Sorts a part into two sides and their separator, and returns the sizes of the sides.
-    fn split(&mut self, part: &mut [u32]) -> Option<[usize; 2]> {
-        let mut best: Option<(f64, usize, f64)> = None;
-        for axis in 0..3 {
-            let mut coordinates: Vec<_> = part
+/// `vertices` are the mesh's numbers for those of `graph`.
+fn dissect(graph: WeightedGraph, vertices: Vec<u32>, points: &[Point]) -> Vec<u32> {
+    if vertices.len() <= SMALLEST {
+        return vertices;
+    }
+    let more = TRIAL_SHARES
+        .iter()
+        .filter(|&&share| share * vertices.len() >= points.len());
+    let trials = (1..=more.count()).map(|trial| graph.multilevel_cut(trial));
+    let planes = (0..3).map(|axis| {
+        let coordinate = |&vertex: &u32| points[vertex as usize][axis];
+        let mut coordinates: Vec<_> = vertices.iter().map(coordinate).collect();
+        let median = *coordinates
+            .select_nth_unstable_by(vertices.len() / 2, f64::total_cmp)
+            .1;
+        graph.cut_around(
+            vertices
                 .iter()
-                .map(|&vertex| self.points[vertex as usize][axis])
-                .collect();
-            for share in SHARES {
-                let plane = *coordinates
-                    .select_nth_unstable_by((share * part.len() as f64) as usize, f64::total_cmp)
-                    .1;
-                let [first, second] = self.cut(part, axis, plane);
-                let cost = (part.len() - first - second) as f64 / (first * second) as f64;
-                if first * second > 0 && best.is_none_or(|(least, ..)| cost < least) {
-                    best = Some((cost, axis, plane));
-                }
-            }
-        }
-        let sizes = best.map(|(_, axis, plane)| self.cut(part, axis, plane));
-        part.sort_by_key(|&vertex| self.sides[vertex as usize]);
-        part.iter()
-            .for_each(|&vertex| self.sides[vertex as usize] = Side::Outside);
-        sizes
+                .map(|vertex| u8::from(coordinate(vertex) >= median))
+                .collect(),
+        )
+    });
+    let cut = trials
+        .chain(planes)
+        .fold(graph.multilevel_cut(0), Cut::better);
+    if cut.cost().is_infinite() {
+        return vertices;
     }
 
-    /// The separator is the vertices from the plane on that have a neighbour before it.
-    fn cut(&mut self, part: &[u32], axis: usize, plane: f64) -> [usize; 2] {
-        for &vertex in part {
-            self.sides[vertex as usize] = if self.points[vertex as usize][axis] < plane {
-                Side::First
-            } else {
-                Side::Second
-            };
-        }
-        for &vertex in part {
-            let is_first = |&other: &u32| self.sides[other as usize] == Side::First;
-            if !is_first(&vertex) && self.graph.around(vertex).iter().any(is_first) {
-                self.sides[vertex as usize] = Side::Outside;
-            }
-        }
-        [Side::First, Side::Second].map(|side| {
-            part.iter()
-                .filter(|&&vertex| self.sides[vertex as usize] == side)
-                .count()
-        })
+    let (mut members, mut places) = ([const { Vec::new() }; 3], Vec::new());
+    for (&vertex, &label) in vertices.iter().zip(&cut.labels) {
+        places.push(members[usize::from(label)].len() as u32);
+        members[usize::from(label)].push(vertex);
     }
+    let mut parts: [WeightedGraph; 2] = Default::default();
+    for (vertex, &label) in cut
+        .labels
+        .iter()
+        .enumerate()
+        .filter(|entry| *entry.1 != SEPARATOR)
+    {
+        let within = graph
+            .around(vertex)
+            .filter(|&other| cut.labels[other] == label);
+        parts[usize::from(label)].push(within.map(|other| places[other]));
+    }
+    drop(graph);
+    let ([first, second, separator], [first_graph, second_graph]) = (members, parts);
+    let (first, second) = rayon::join(
+        || dissect(first_graph, first, points),
+        || dissect(second_graph, second, points),
+    );
+    [first, second, separator].concat()
 }

@@ -2,6 +2,7 @@
 
 use super::CellSystem;
 use super::dense::{Front, eliminate};
+use super::memory::factor_entries;
 use super::tree::{CONSTRAINED, Node, Tree};
 use crate::error::Error;
 use crate::vector::{axpy, dot};
@@ -73,6 +74,14 @@ impl<'a, const TRIANGLES: usize> Worker<'a, TRIANGLES> {
         }
     }
 
+    /// Makes room for exactly the columns of these nodes.
+    fn reserve(&mut self, nodes: impl Iterator<Item = usize>) -> Result<(), Error> {
+        let count = factor_entries(nodes.map(|node| &self.tree.nodes[node])) as usize;
+        let mut triangles = self.fronts.entries.iter_mut();
+        let reserved = triangles.try_for_each(|entries| entries.try_reserve_exact(count));
+        reserved.map_err(|_| Error::OutOfMemory)
+    }
+
     fn factorize(&mut self, nodes: Range<usize>) -> Result<(), Error> {
         pulp::Arch::new().dispatch(
             #[inline(always)]
@@ -83,6 +92,7 @@ impl<'a, const TRIANGLES: usize> Worker<'a, TRIANGLES> {
                     } else {
                         self.merge_children(node)?
                     }
+                    debug_assert_eq!(self.unknowns.len() as u32, node.pivots + node.border);
                     self.eliminate(node.pivots as usize)?;
                 }
                 Ok(())
@@ -208,7 +218,7 @@ impl<'a, const TRIANGLES: usize> Worker<'a, TRIANGLES> {
                 _ => pivots + fronts.outside.partition_point(|other| other < unknown) as u32,
             };
         }
-        (fronts.entries.iter_mut().chain(&mut stack.entries)).for_each(Vec::shrink_to_fit);
+        stack.entries.iter_mut().for_each(Vec::shrink_to_fit);
         (fronts, stack)
     }
 }
@@ -221,6 +231,7 @@ impl<const TRIANGLES: usize> Fronts<TRIANGLES> {
         nodes: Range<usize>,
     ) -> Result<(Self, Update<TRIANGLES>), Error> {
         let mut worker = Worker::<TRIANGLES>::new(system, tree, false);
+        worker.reserve(nodes.clone())?;
         worker.factorize(nodes)?;
         Ok(worker.finish())
     }
@@ -232,6 +243,7 @@ impl<const TRIANGLES: usize> Fronts<TRIANGLES> {
         updates: Vec<Update<TRIANGLES>>,
     ) -> Result<Self, Error> {
         let mut worker = Worker::<TRIANGLES>::new(system, tree, true);
+        worker.reserve(tree.top_nodes())?;
         for (subtree, update) in updates.into_iter().enumerate() {
             worker.stack.sizes.extend(update.sizes);
             worker.stack.unknowns.extend(update.unknowns);

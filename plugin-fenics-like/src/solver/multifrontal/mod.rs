@@ -9,7 +9,10 @@
 mod dense;
 mod dissection;
 mod fronts;
+mod memory;
 mod ordering;
+mod patches;
+mod separator;
 mod tree;
 
 use super::{Factorization, LinearSolver};
@@ -100,6 +103,7 @@ impl Factor<2> {
 impl<const TRIANGLES: usize> Factor<TRIANGLES> {
     pub fn new(system: &dyn CellSystem) -> Result<Self, Error> {
         let tree = Tree::new(system)?;
+        memory::require_room(&tree, TRIANGLES)?;
         let parts = map_in_order(tree.subtrees.len(), |index| {
             Fronts::of_subtree(system, &tree, tree.subtrees[index].clone())
         })?;

@@ -1,11 +1,8 @@
 //! The tree of patches, and the order of the unknowns that follows from it.
 
 use super::CellSystem;
-use super::ordering::vertex_order;
-use crate::collections::Buckets;
-use crate::collections::DisjointSets;
+use super::patches::{NO_PARENT, Patches};
 use crate::error::Error;
-use crate::space::FunctionSpace;
 use std::ops::Range;
 
 /// In place of the position of an unknown that is not solved for.
@@ -25,6 +22,8 @@ pub(super) struct Node {
     pub cell: u32,
     /// How many unknowns are eliminated here.
     pub pivots: u32,
+    /// How many it touches and leaves to its ancestors.
+    pub border: u32,
 }
 
 pub(super) struct Tree {
@@ -34,54 +33,6 @@ pub(super) struct Tree {
     pub subtrees: Vec<Range<usize>>,
     /// Each unknown's place in the order of elimination: the subtrees' pivots, then the others.
     pub position: Vec<u32>,
-}
-
-/// The patches in the order in which they arise: the cells first, and each before its parent.
-struct Patches {
-    parent: Vec<u32>,
-    children: Vec<u32>,
-}
-
-const NO_PARENT: u32 = u32::MAX;
-
-impl Patches {
-    /// Eliminating a vertex merges all patches around it.
-    fn new(space: &FunctionSpace) -> Result<Self, Error> {
-        let (cells, vertices) = (space.num_cells(), space.mesh().num_vertices());
-        let incidence = (0..cells).flat_map(|cell| {
-            space
-                .vertices(cell)
-                .iter()
-                .map(move |&vertex| (vertex, cell as u32))
-        });
-        let stars = Buckets::new(vertices, incidence);
-        let (mut sets, mut around) = (DisjointSets::new(cells + vertices), Vec::new());
-        let mut patches = Self {
-            parent: vec![NO_PARENT; cells],
-            children: vec![0; cells],
-        };
-        for vertex in vertex_order(space, &stars)? {
-            around.clear();
-            around.extend(
-                stars
-                    .get(vertex as usize)
-                    .iter()
-                    .map(|&cell| sets.find(cell)),
-            );
-            around.sort_unstable();
-            around.dedup();
-            if around.len() > 1 {
-                let merged = patches.parent.len() as u32;
-                for &patch in &around {
-                    sets.join(patch, merged);
-                    patches.parent[patch as usize] = merged;
-                }
-                patches.parent.push(NO_PARENT);
-                patches.children.push(around.len() as u32);
-            }
-        }
-        Ok(patches)
-    }
 }
 
 impl Tree {
@@ -100,7 +51,8 @@ impl Tree {
             Node {
                 children: 0,
                 cell: 0,
-                pivots: 0
+                pivots: 0,
+                border: 0,
             };
             count
         ];
@@ -116,6 +68,7 @@ impl Tree {
                 children: children[patch],
                 cell: patch as u32,
                 pivots: 0,
+                border: 0,
             };
             above[end as usize - 1] = place.get(up).copied().unwrap_or(NO_PARENT);
             if sizes[patch] <= limit && sizes.get(up).is_none_or(|&size| size > limit) {
@@ -124,30 +77,7 @@ impl Tree {
         }
         subtrees.sort_unstable_by_key(|subtree| subtree.start);
 
-        // An unknown belongs to the lowest common ancestor of its cells. In postorder that is the
-        // first ancestor of its first cell that does not precede its last.
-        let mut spans = vec![[u32::MAX, 0]; system.constrained().len()];
-        for cell in 0..space.num_cells() {
-            for &dof in system.cell_dofs(cell) {
-                let [first, last] = &mut spans[dof as usize];
-                (*first, *last) = ((*first).min(place[cell]), (*last).max(place[cell]));
-            }
-        }
-        let mut position = vec![CONSTRAINED; spans.len()];
-        for (dof, &[mut node, last]) in spans
-            .iter()
-            .enumerate()
-            .filter(|&(dof, _)| !system.constrained()[dof])
-        {
-            while node < last {
-                node = above[node as usize];
-            }
-            let owner = nodes
-                .get_mut(node as usize)
-                .ok_or(Error::Invalid("the dof map does not fit the mesh"))?;
-            owner.pivots += 1;
-            position[dof] = node;
-        }
+        let position = assign_unknowns(system, &mut nodes, &above)?;
         let mut tree = Self {
             nodes,
             subtrees,
@@ -184,7 +114,58 @@ impl Tree {
                 .map_or(self.nodes.len(), |next| next.start)
     }
 
-    fn top_nodes(&self) -> impl Iterator<Item = usize> {
+    pub fn top_nodes(&self) -> impl Iterator<Item = usize> {
         (0..self.subtrees.len()).flat_map(|subtree| self.nodes_after(subtree))
     }
+}
+
+/// Fills in the nodes' pivots and borders, and returns each unknown's node. `above` holds the parents.
+///
+/// An unknown belongs to the lowest common ancestor of its cells. In postorder, that of two cells is
+/// the first ancestor of the earlier that does not precede the later.
+fn assign_unknowns(
+    system: &dyn CellSystem,
+    nodes: &mut [Node],
+    above: &[u32],
+) -> Result<Vec<u32>, Error> {
+    let constrained = system.constrained();
+    // For each unknown, its latest cell and the ancestor of all so far.
+    let mut seen = vec![[CONSTRAINED; 2]; constrained.len()];
+    // The unknowns that two children of each node both pass up, counted once for each extra child.
+    let mut shared = vec![0; nodes.len()];
+    let misfit = || Error::Invalid("the dof map does not fit the mesh");
+    for (place, node) in (0..)
+        .zip(nodes.iter_mut())
+        .filter(|(_, node)| node.children == 0)
+    {
+        let dofs = system.cell_dofs(node.cell as usize).iter();
+        for &dof in dofs.filter(|&&dof| !constrained[dof as usize]) {
+            let [mut ancestor, owner] = seen[dof as usize];
+            node.border += 1;
+            if ancestor == CONSTRAINED {
+                seen[dof as usize] = [place; 2];
+                continue;
+            }
+            while ancestor < place {
+                ancestor = above[ancestor as usize];
+            }
+            *shared.get_mut(ancestor as usize).ok_or_else(misfit)? += 1;
+            seen[dof as usize] = [place, owner.max(ancestor)];
+        }
+    }
+    for (&[_, owner], _) in seen
+        .iter()
+        .zip(constrained)
+        .filter(|(_, constrained)| !**constrained)
+    {
+        nodes.get_mut(owner as usize).ok_or_else(misfit)?.pivots += 1;
+    }
+    for place in 0..nodes.len() {
+        nodes[place].border -= shared[place] + nodes[place].pivots;
+        let border = nodes[place].border;
+        if let Some(parent) = nodes.get_mut(above[place] as usize) {
+            parent.border += border;
+        }
+    }
+    Ok(seen.into_iter().map(|[_, owner]| owner).collect())
 }
