@@ -4,6 +4,7 @@
 
 mod choice;
 mod element;
+mod extremes;
 mod layer;
 mod sampler;
 mod source;
@@ -12,7 +13,7 @@ use std::error::Error;
 use std::path::Path;
 use std::sync::Arc;
 
-use fosls_plugin::traits::{Coefficient, Point, SimplexMesh, Site};
+use fosls_plugin::traits::{Coefficient, Enclosure, Point, SimplexMesh, Site};
 use rayon::prelude::*;
 
 use crate::grid::{Grid, Purpose, Result, Rows, position};
@@ -20,6 +21,7 @@ use crate::names::quoted;
 use crate::output::numbers::short;
 use crate::vector::mean;
 pub use choice::Wanted;
+use extremes::Extremes;
 use sampler::Sampler;
 use source::Source;
 
@@ -32,7 +34,10 @@ const NOTABLE_OVERHANG: f64 = 0.005;
 
 /// A coefficient that interpolates point or cell data, at the order of their cells.
 #[derive(Clone, Debug)]
-pub struct FileField(Arc<Source>);
+pub struct FileField {
+    source: Arc<Source>,
+    extremes: Arc<Extremes>,
+}
 
 impl FileField {
     /// Reads the field of this name from a Gmsh or VTK file, for a problem of dimension `dim`.
@@ -54,19 +59,19 @@ impl FileField {
     pub fn from_grid(mut grid: Grid, field: &str, dim: usize, wanted: Wanted) -> Result<Self> {
         let path = grid.path.get_or_insert_with(|| "data".into()).clone();
         let source = Source::new(grid, field, dim, wanted);
-        Ok(Self(Arc::new(
-            source.map_err(|error| error.in_file(Some(&path)))?,
-        )))
+        let source = Arc::new(source.map_err(|error| error.in_file(Some(&path)))?);
+        let extremes = Arc::new(Extremes::new(&source));
+        Ok(Self { source, extremes })
     }
 
     /// What was chosen where the file left a choice.
     pub fn notes(&self) -> &[String] {
-        &self.0.grid.notes
+        &self.source.grid.notes
     }
 
     /// What may make the values differ from what the file's author meant.
     pub fn warnings(&self) -> &[String] {
-        &self.0.grid.warnings
+        &self.source.grid.warnings
     }
 
     /// Writes the values at some points as `[point][component]`.
@@ -75,7 +80,7 @@ impl FileField {
     }
 
     fn sample(&self, points: impl Iterator<Item = Point>, values: &mut [f64]) -> Result<()> {
-        let mut sampler = Sampler::new(&self.0);
+        let mut sampler = Sampler::new(&self.source);
         let mut rows = points.zip(values.chunks_mut(self.components()));
         rows.try_for_each(|(point, row)| sampler.sample(point, row))
     }
@@ -91,7 +96,7 @@ impl FileField {
                 centroid(mesh, i - vertices)
             }
         };
-        let start = || (Sampler::new(&self.0), vec![0.0; self.components()]);
+        let start = || (Sampler::new(&self.source), vec![0.0; self.components()]);
         let all = (0..vertices + mesh.num_cells()).into_par_iter();
         let errors = all.map_init(start, |(sampler, row), i| {
             sampler.sample(point(i), row).err()
@@ -99,15 +104,15 @@ impl FileField {
         if let Some(error) = errors.flatten().find_first(|_| true) {
             return Err(error);
         }
-        let overhangs = (0..vertices).map(|i| (self.0.overhang(point(i)), point(i)));
+        let overhangs = (0..vertices).map(|i| (self.source.overhang(point(i)), point(i)));
         let worst = overhangs.max_by(|a, b| a.0.total_cmp(&b.0));
         Ok(worst.filter(|worst| worst.0 > NOTABLE_OVERHANG).map(|(share, place)| {
             format!(
                 "the mesh reaches beyond the cells of {} by {} % of their extent, at {}; the nearest \
                  values are taken there",
-                quoted(&self.0.array.name),
+                quoted(&self.source.array.name),
                 short(100.0 * share, 2),
-                position(&place[..self.0.dim])
+                position(&place[..self.source.dim])
             )
         }))
     }
@@ -123,7 +128,7 @@ fn centroid(mesh: &dyn SimplexMesh, cell: usize) -> Point {
 
 impl Coefficient for FileField {
     fn components(&self) -> usize {
-        self.0.array.components
+        self.source.array.components
     }
 
     /// All values are NaN if any point is far outside.
@@ -133,6 +138,10 @@ impl Coefficient for FileField {
         }
     }
 
+    fn enclose(&self, _: &Site<'_>, corners: &[Point]) -> Option<Enclosure> {
+        self.extremes.enclose(&self.source, corners)
+    }
+
     fn eval_at(
         &self,
         site: &Site<'_>,
@@ -140,7 +149,7 @@ impl Coefficient for FileField {
         values: &mut [f64],
     ) -> std::result::Result<(), Box<dyn Error + Send + Sync>> {
         let per_cell = points.len().checked_div(site.cells.len()).unwrap_or(0);
-        if self.0.array.rows == Rows::Points
+        if self.source.array.rows == Rows::Points
             || per_cell == 0
             || per_cell * site.cells.len() != points.len()
         {

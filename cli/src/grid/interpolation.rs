@@ -143,6 +143,14 @@ impl Interpolations {
         Self(known)
     }
 
+    pub fn highest_order(&self) -> u8 {
+        self.0
+            .iter()
+            .map(|known| known.kind.order)
+            .max()
+            .unwrap_or(1)
+    }
+
     /// For one of the types given, or the linear one of its shape.
     #[inline]
     pub fn of(&self, kind: CellType) -> &Interpolation {

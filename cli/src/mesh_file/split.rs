@@ -15,7 +15,7 @@ use crate::vector::{cross, dot, mean, minus};
 const DIRECTIONS: [Point; 3] = [
     [1.0, 0.754_877_666, 0.569_840_291],
     [-0.618_033_989, 1.0, 0.414_213_562],
-    [0.318_309_886, -0.732_050_808, 1.0],
+    [0.302_775_638, -0.732_050_808, 1.0],
 ];
 /// The least share of a face or cell that a part should have. Less would leave slivers, and more
 /// would add centres to sound cells.

@@ -370,3 +370,41 @@ fn claimed_sizes_take_no_memory() {
         Outcome::from(capped.unwrap()).is_refused(&["mesh.msh", cause]);
     }
 }
+
+#[test]
+fn bounds_show_a_spike_at_one_node_wherever_it_is() {
+    const N: usize = 61;
+    let place = |node: usize| [node % N, node / N, 0].map(|i| i as f64 / (N - 1) as f64);
+    let firsts = (0..N * (N - 1)).filter(|node| node % N < N - 1);
+    let nodes: Vec<_> = firsts
+        .flat_map(|first| [first, first + 1, first + N + 1, first + N])
+        .collect();
+    let mesh = Mesh::unit_square();
+    for spike in (0..N * N).step_by(197) {
+        let mut grid = Grid::new((0..N * N).map(place).collect()).unwrap();
+        grid.add_cells("quad", 4, &nodes).unwrap();
+        grid.add_point_data(
+            "f",
+            1,
+            (0..N * N).map(|node| f64::from(node == spike)).collect(),
+        )
+        .unwrap();
+        let field = FileField::from_grid(grid, "f", 2, Wanted::Scalar).unwrap();
+        let around = |[x, y, _]: Point, reach: f64| {
+            let corners = [
+                [x - reach, y - 0.5 * reach, 0.0],
+                [x + 0.3 * reach, y + reach, 0.0],
+            ];
+            let found = field.enclose(&Site::new(&mesh, 0..1), &corners).unwrap();
+            (found.spread, found.smooth)
+        };
+        for reach in [0.05, 0.2, 0.7, 5.0] {
+            assert_eq!(around(place(spike), reach), (1.0, false));
+        }
+        assert_eq!(around(place(spike), 0.01), (1.0, true));
+        assert_eq!(
+            around(place(spike).map(|x| (x + 0.5).fract()), 0.04),
+            (0.0, true)
+        );
+    }
+}

@@ -4,95 +4,16 @@
 //! grid's coarsest line. Boxes that share a grid cell get a finer grid of their own, so any grading
 //! is resolved. rstar 0.14 takes over twice as long to load a million boxes.
 
-use crate::traits::Point;
+use super::bounds::{Bounds, max};
+use crate::simplex_mesh::Point;
 use std::array::from_fn;
 use std::fmt;
+use std::ops::Range;
 
 /// The most boxes in a leaf. Fewer make the tree slow to build, and more slow to search.
 const LEAF: usize = 12;
 /// The grid has 2^BITS cells along each axis, so that three indices fit a 32-bit key.
 const BITS: u32 = 10;
-
-/// An axis-aligned box, closed on all sides.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bounds {
-    /// The least coordinates.
-    pub low: Point,
-    /// The greatest coordinates.
-    pub high: Point,
-}
-
-impl Bounds {
-    const EMPTY: Self = Self {
-        low: [f64::INFINITY; 3],
-        high: [f64::NEG_INFINITY; 3],
-    };
-
-    /// The smallest box that holds the points.
-    #[inline]
-    pub fn around(points: impl IntoIterator<Item = Point>) -> Self {
-        let boxes = points.into_iter().map(|low| Self { low, high: low });
-        boxes.fold(Self::EMPTY, |all, one| all.join(&one))
-    }
-
-    /// With a margin on every side.
-    #[inline]
-    pub fn widened(&self, margin: f64) -> Self {
-        Self {
-            low: self.low.map(|x| x - margin),
-            high: self.high.map(|x| x + margin),
-        }
-    }
-
-    /// The lengths of the sides.
-    #[inline]
-    pub fn sides(&self) -> Point {
-        from_fn(|j| self.high[j] - self.low[j])
-    }
-
-    /// The largest absolute coordinate, to which round-off is proportional.
-    #[inline]
-    pub fn magnitude(&self) -> f64 {
-        (0..3).fold(0.0, |most, j| max(most, max(-self.low[j], self.high[j])))
-    }
-
-    /// Whether the boxes have a point in common.
-    #[inline]
-    pub fn meets(&self, other: &Self) -> bool {
-        (0..3).fold(true, |all, j| {
-            all & (self.low[j] <= other.high[j]) & (other.low[j] <= self.high[j])
-        })
-    }
-
-    #[inline]
-    fn join(&self, other: &Self) -> Self {
-        Self {
-            low: from_fn(|j| min(self.low[j], other.low[j])),
-            high: from_fn(|j| max(self.high[j], other.high[j])),
-        }
-    }
-
-    fn centre(&self) -> Point {
-        from_fn(|j| 0.5 * self.low[j] + 0.5 * self.high[j])
-    }
-
-    fn distance(&self, point: Point) -> f64 {
-        let gap: Point =
-            from_fn(|j| max(0.0, max(self.low[j] - point[j], point[j] - self.high[j])));
-        (gap[0] * gap[0] + gap[1] * gap[1] + gap[2] * gap[2]).sqrt()
-    }
-}
-
-/// One instruction, unlike `f64::min`. A NaN in `b` is ignored.
-#[inline]
-fn min(a: f64, b: f64) -> f64 {
-    if b < a { b } else { a }
-}
-
-#[inline]
-fn max(a: f64, b: f64) -> f64 {
-    if b > a { b } else { a }
-}
 
 /// Finds which of fewer than 2³² boxes meet another, or lie near a point.
 #[derive(Clone)]
@@ -106,14 +27,15 @@ pub struct BoxTree {
 #[derive(Clone)]
 struct Node {
     bounds: Bounds,
-    below: Below,
+    /// Its part of `order`.
+    run: Range<u32>,
+    halves: Option<Box<[Node; 2]>>,
 }
 
-#[derive(Clone)]
-enum Below {
-    /// A range of `order`.
-    Leaf(u32, u32),
-    Halves(Box<[Node; 2]>),
+impl Node {
+    fn places(&self) -> Range<usize> {
+        self.run.start as usize..self.run.end as usize
+    }
 }
 
 impl BoxTree {
@@ -128,6 +50,11 @@ impl BoxTree {
     /// The boxes.
     pub fn boxes(&self) -> &[Bounds] {
         &self.boxes
+    }
+
+    /// The boxes' numbers, with those that lie together side by side.
+    pub fn order(&self) -> &[u32] {
+        &self.order
     }
 
     /// The box around them all.
@@ -154,15 +81,36 @@ impl BoxTree {
         query: &Bounds,
         test: &mut impl FnMut(usize) -> Option<T>,
     ) -> Option<T> {
-        match &node.below {
-            Below::Halves(halves) => halves
+        match &node.halves {
+            Some(halves) => halves
                 .iter()
                 .filter(|half| half.bounds.meets(query))
                 .find_map(|half| self.find_below(half, query, test)),
-            &Below::Leaf(start, end) => self
-                .leaf(start, end)
+            None => self
+                .leaf(node)
                 .filter(|&item| self.boxes[item].meets(query))
                 .find_map(test),
+        }
+    }
+
+    /// Calls `visit` with runs of [`order`](Self::order) that hold all boxes that meet `query`. Boxes
+    /// that together are no larger than `grain` come as one run, so few runs cover a large query.
+    pub fn visit_runs(&self, query: &Bounds, grain: Point, mut visit: impl FnMut(Range<usize>)) {
+        let mut pending = vec![&self.root];
+        while let Some(node) = pending.pop() {
+            let is_small = (0..3).all(|j| node.bounds.sides()[j] <= grain[j]);
+            match &node.halves {
+                _ if !node.bounds.meets(query) => {}
+                _ if is_small => visit(node.places()),
+                Some(halves) => pending.extend(halves.iter()),
+                None => {
+                    let meets =
+                        |&place: &usize| self.boxes[self.order[place] as usize].meets(query);
+                    node.places()
+                        .filter(meets)
+                        .for_each(|place| visit(place..place + 1));
+                }
+            }
         }
     }
 
@@ -176,14 +124,14 @@ impl BoxTree {
         let (mut best, mut least) = (None, f64::INFINITY);
         let mut pending = vec![(&self.root, 0.0)];
         while let Some((node, gap)) = pending.pop() {
-            match &node.below {
+            match &node.halves {
                 _ if gap >= least => {}
-                Below::Halves(halves) => {
+                Some(halves) => {
                     let [a, b] = [0, 1].map(|i| (&halves[i], halves[i].bounds.distance(point)));
                     pending.extend(if a.1 < b.1 { [b, a] } else { [a, b] });
                 }
-                &Below::Leaf(start, end) => {
-                    for item in self.leaf(start, end) {
+                None => {
+                    for item in self.leaf(node) {
                         if self.boxes[item].distance(point) < least {
                             let found = distance(item);
                             if found < least {
@@ -197,8 +145,8 @@ impl BoxTree {
         best.map(|item| (item, least))
     }
 
-    fn leaf(&self, start: u32, end: u32) -> impl Iterator<Item = usize> {
-        let items = self.order[start as usize..end as usize].iter();
+    fn leaf(&self, node: &Node) -> impl Iterator<Item = usize> {
+        let items = self.order[node.places()].iter();
         items.map(|&item| item as usize)
     }
 }
@@ -215,11 +163,13 @@ impl fmt::Debug for BoxTree {
 /// An entry has its key in the high 32 bits and its box's number in the low ones. `entries` are
 /// sorted, and begin at `start` in the whole list.
 fn build(boxes: &[Bounds], entries: &mut [u64], start: usize) -> Node {
+    let run = start as u32..(start + entries.len()) as u32;
     if entries.len() <= LEAF {
         let boxes = entries.iter().map(|&entry| &boxes[entry as u32 as usize]);
         return Node {
             bounds: boxes.fold(Bounds::EMPTY, |all, one| all.join(one)),
-            below: Below::Leaf(start as u32, (start + entries.len()) as u32),
+            run,
+            halves: None,
         };
     }
     let difference = |entries: &[u64]| (entries[0] ^ entries[entries.len() - 1]) >> 32;
@@ -238,7 +188,8 @@ fn build(boxes: &[Bounds], entries: &mut [u64], start: usize) -> Node {
     ];
     Node {
         bounds: halves[0].bounds.join(&halves[1].bounds),
-        below: Below::Halves(Box::new(halves)),
+        run,
+        halves: Some(Box::new(halves)),
     }
 }
 
@@ -264,7 +215,31 @@ fn sort_along_curve(boxes: &[Bounds], entries: &mut [u64]) {
         let key = (0..3).fold(0, |key, j| key << 1 | every_third_bit(index(j)));
         *entry = u64::from(key) << 32 | u64::from(*entry as u32);
     }
-    entries.sort_unstable();
+    sort_by_key(entries);
+}
+
+/// A radix sort, a digit of `BITS` bits at a time, unless there are too few entries to repay it.
+fn sort_by_key(entries: &mut [u64]) {
+    const DIGITS: usize = 1 << BITS;
+    if entries.len() < DIGITS {
+        return entries.sort_unstable();
+    }
+    let mut spare = entries.to_vec();
+    let (mut from, mut to) = (&mut spare[..], entries);
+    // An odd number of passes ends in `entries`.
+    for shift in [32, 32 + BITS, 32 + 2 * BITS] {
+        let digit = |entry: u64| (entry >> shift) as usize % DIGITS;
+        let (mut starts, mut total) = ([0; DIGITS], 0);
+        from.iter().for_each(|&entry| starts[digit(entry)] += 1);
+        for start in &mut starts {
+            total += std::mem::replace(start, total);
+        }
+        for &entry in from.iter() {
+            to[starts[digit(entry)]] = entry;
+            starts[digit(entry)] += 1;
+        }
+        std::mem::swap(&mut from, &mut to);
+    }
 }
 
 /// Moves bit i of a 10-bit number to bit 3 i.

@@ -1,6 +1,6 @@
 //! Distances from a point to a simplex and its facets.
 
-use crate::traits::Point;
+use crate::simplex_mesh::Point;
 use std::array::from_fn;
 
 /// Weights of the corners, and the distance of the point that they give.

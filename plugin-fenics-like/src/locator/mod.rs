@@ -1,16 +1,18 @@
 //! An index that finds the cell around a point.
 
+mod bounds;
 mod box_tree;
 mod closest;
 
-use crate::traits::{Point, SimplexMesh};
+use crate::simplex_mesh::{Point, SimplexMesh};
 use fosls_core::Simplex;
 pub(crate) use search::{Bounds, BoxTree};
 
 /// What the `fosls` command shares to search cells of other shapes. Not a stable interface.
 #[doc(hidden)]
 pub mod search {
-    pub use super::box_tree::{Bounds, BoxTree};
+    pub use super::bounds::Bounds;
+    pub use super::box_tree::BoxTree;
     pub use super::closest::closest_point;
 }
 

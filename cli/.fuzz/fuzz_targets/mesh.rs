@@ -1,8 +1,8 @@
-//! Any bytes are an error, or a mesh whose indices are in range.
+//! Any bytes are an error, or a mesh in any format whose indices are in range.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let mesh = match fosls_cli::gmsh::parse(bytes) {
+    let mesh = match fosls_cli::mesh_file::parse(bytes) {
         Ok(mesh) => mesh,
         Err(error) => return assert!(error.to_string().len() < 2000),
     };
@@ -14,4 +14,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             .chain(&mesh.cells)
             .all(|&vertex| vertex < mesh.vertices.len())
     );
+    if let Err(error) = mesh.build() {
+        assert!(error.to_string().len() < 2000);
+    }
 });
