@@ -16,7 +16,7 @@ use fosls_core::outflow::OutflowLayer;
 /// errors are measured, and lead to meshing only where they matter.
 const WORST_FORM: f64 = 0.05;
 /// Facets whose normals have a greater cosine belong to one side, and share one layer.
-const SAME_SIDE: f64 = 0.7;
+pub(crate) const SAME_SIDE: f64 = 0.7;
 /// A point is over a facet if its distances from that and from its plane agree to this share.
 const OVER: f64 = 1e-3;
 

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 /// Neighbouring cells differ in size by at most this factor. Less wastes cells beside a layer, and
 /// more leaves large cells that touch its tail.
-const GRADATION: f64 = 2.5;
+const GRADATION: f64 = 4.0;
 /// The share of `max_dofs` that a remesher aims at, as it meets its count only roughly.
 const HEADROOM: f64 = 0.95;
 
@@ -37,6 +37,9 @@ pub struct Step<'a> {
     pub solver: &'a dyn LinearSolver,
     /// The most unknowns of any system that may be solved.
     pub max_dofs: usize,
+    /// Whether the marks serve better than a metric: uniform refinement was asked for, or diffusion is
+    /// too strong for any thin layer.
+    pub prefers_marks: bool,
     pub(crate) metrics: &'a (dyn Fn() -> Result<Vec<Metric>, Error> + Sync),
 }
 
@@ -46,7 +49,8 @@ impl Step<'_> {
     /// For a remesher, in place of `marked`: the metric of the next mesh at each vertex. Between
     /// vertices, interpolate its sizes linearly. It is computed at each call.
     ///
-    /// Fails with [`Error::TooManyDofs`] once meshes of the largest size have stopped improving.
+    /// Fails with [`Error::TooManyDofs`] once meshes of the largest size have stopped improving, and
+    /// with [`Error::LayerTooThin`] if a layer cannot be meshed within them.
     pub fn metrics(&self) -> Result<Vec<Metric>, Error> {
         (self.metrics)()
     }
@@ -78,9 +82,15 @@ impl Refinement<Mesh> for Bisection {
 }
 
 /// A new mesh for the step's [metric](Step::metrics), with stretched cells in every kind of layer.
+///
+/// Where the step [prefers marks](Step::prefers_marks), it is [`Bisection`].
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Remeshing;
+
+/// The name of [`Remeshing`] in the first release.
+#[deprecated(since = "0.2.0", note = "use `Remeshing`")]
+pub type LayeredBisection = Remeshing;
 
 impl Remeshing {
     /// Ready for a run from any mesh.
@@ -91,6 +101,9 @@ impl Remeshing {
 
 impl Refinement<Mesh> for Remeshing {
     fn refine(&mut self, mesh: &Mesh, step: &Step<'_>) -> Result<Mesh, Error> {
+        if step.prefers_marks {
+            return Bisection.refine(mesh, step);
+        }
         let per_cell = step.solution.values().len() as f64 / mesh.num_cells() as f64;
         let options = RemeshOptions::default()
             .with_gradation(GRADATION)

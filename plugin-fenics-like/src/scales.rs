@@ -4,7 +4,7 @@ use crate::data::Data;
 use crate::error::Error;
 use crate::problem::{Problem, Scaling};
 use crate::space::{FunctionSpace, points_of};
-use crate::vector::{extremes, largest_norm};
+use crate::vector::largest_norm;
 use fosls_core::{Rule, Scales};
 
 /// A problem's own sizes, whether or not the functional uses them.
@@ -16,6 +16,11 @@ pub(crate) struct Sizes {
 }
 
 impl Sizes {
+    /// The length over the width of the thinnest layer that flow or reaction could make.
+    pub fn peclet(&self) -> f64 {
+        self.scales.speed * self.scales.length / self.diffusion
+    }
+
     pub fn new(problem: &Problem, space: &FunctionSpace) -> Result<Self, Error> {
         let dim = space.dim();
         problem.check_components(dim)?;
@@ -26,15 +31,18 @@ impl Sizes {
             Ok((
                 largest_norm(data.beta.as_slice(), dim),
                 largest_norm(data.c.as_slice(), 1),
-                extremes((0..points.len()).map(|q| data.mean_diffusivity(q, dim))),
+                (0..points.len())
+                    .map(|q| data.mean_diffusivity(q, dim))
+                    .fold(f64::MAX, f64::min),
             ))
         })?;
         let beta = parts.iter().map(|part| part.0).fold(0.0, f64::max);
         let c = parts.iter().map(|part| part.1).fold(0.0, f64::max);
-        let [least, most] = extremes(parts.iter().flat_map(|part| part.2));
+        // With the greatest K, the balance of a poor conductor would have next to no weight.
+        let diffusion = problem.epsilon * parts.iter().map(|part| part.2).fold(f64::MAX, f64::min);
         Ok(Self {
-            scales: Scales::of_problem(space.length()?, problem.epsilon * most, beta, c),
-            diffusion: problem.epsilon * least,
+            scales: Scales::of_problem(space.length()?, diffusion, beta, c),
+            diffusion,
         })
     }
 }

@@ -1,7 +1,7 @@
 //! The method that a problem file asks for, or leaves to the program.
 
 use fosls_plugin::traits::Refinement;
-use fosls_plugin::{self as plugin, AdaptiveSolver, Bisection, LayeredBisection, Mesh, Remeshing};
+use fosls_plugin::{self as plugin, AdaptiveSolver, Bisection, Mesh, Remeshing};
 
 use super::domain::Domain;
 use crate::problem_file::{self as file, Problem};
@@ -61,10 +61,8 @@ pub fn solver(problem: &Problem, domain: &Domain) -> AdaptiveSolver {
 }
 
 pub fn refinement(problem: &Problem) -> Box<dyn Refinement<Mesh>> {
-    let adapt = problem.adapt.as_ref();
-    match adapt.filter(|adapt| *adapt.refinement == file::Refinement::Auto) {
-        Some(adapt) if adapt.accuracy.is_some() => Box::new(Remeshing::new()),
-        Some(_) => Box::new(LayeredBisection::new()),
-        None => Box::new(Bisection),
+    match problem.adapt.as_ref().map(|adapt| *adapt.refinement) {
+        Some(file::Refinement::Auto) => Box::new(Remeshing::new()),
+        Some(file::Refinement::Bisection) | None => Box::new(Bisection),
     }
 }

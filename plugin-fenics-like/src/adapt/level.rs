@@ -1,10 +1,11 @@
 //! SOLVE and ESTIMATE on one mesh.
 
 use super::marks::Mask;
+use super::sizing::Record;
 use super::{AdaptiveSolver, Level};
 use crate::assessment::{Assessment, require_finite_fluxes};
 use crate::error::Error;
-use crate::estimate::{careful_indicators, errornorm, squared_noise};
+use crate::estimate::{FULL_BUDGET, careful_indicators, squared_noise, true_errors};
 use crate::form::Form;
 use crate::problem::{Outflow, Problem, Scaling};
 use crate::reference::Effort;
@@ -12,6 +13,7 @@ use crate::scales::{self, Sizes};
 use crate::solver::{Minimum, minimize};
 use crate::space::FunctionSpace;
 use fosls_core::marking::Floor;
+use std::sync::OnceLock;
 use std::time::Instant;
 
 /// While η is above the tolerance the error is estimated only for the record: on levels of up to
@@ -19,6 +21,9 @@ use std::time::Instant;
 const ALWAYS_ESTIMATED: usize = 2000;
 /// and on larger ones as long as those make up at most this share of all unknowns so far.
 const ESTIMATED_SHARE: f64 = 0.04;
+/// The points for the unresolved layers in the true errors of a level that only leads to an accuracy.
+/// In full they would cost more than the run.
+const PASSING_BUDGET: f64 = 5e4;
 /// The ordinary quadrature has missed something if the careful one finds this factor more.
 const MISSED: f64 = 1.1;
 
@@ -28,6 +33,9 @@ pub(super) struct Run<'a> {
     pub problem: Problem,
     pub sizes: Sizes,
     pub floor: Floor<f64>,
+    /// The cells that the next mesh was planned for, if it comes from a metric.
+    pub planned: OnceLock<f64>,
+    pub history: Vec<Record>,
     effort: Effort,
     /// The unknowns of all levels, and of those with an estimate.
     solved: usize,
@@ -49,6 +57,12 @@ pub(super) struct Solved {
 }
 
 impl Solved {
+    pub fn overshoots(&self) -> bool {
+        self.assessment
+            .as_ref()
+            .is_some_and(|errors| errors.overshoots)
+    }
+
     pub fn has_converged(&self) -> bool {
         self.meets_tolerance
             && self
@@ -74,6 +88,8 @@ impl<'a> Run<'a> {
         }
         Ok(Self {
             floor: Floor::new(sizes.diffusion, sizes.scales)?,
+            planned: OnceLock::new(),
+            history: Vec::new(),
             effort: Effort::ROUTINE,
             solved: 0,
             estimated: 0,
@@ -98,18 +114,13 @@ impl<'a> Run<'a> {
         {
             minimum.indicators = careful;
         }
-        let errors = self
-            .problem
-            .exact
-            .as_ref()
-            .map(|_| errornorm(&form, &minimum.solution));
         let mut solved = Solved {
             level: Level {
                 cells: space.num_cells(),
                 dofs: space.num_dofs(),
                 estimator: estimator(&minimum.indicators),
                 refinable_estimator: mask.refinable(&minimum.indicators),
-                errors: errors.transpose()?,
+                errors: None,
                 estimated_error: None,
                 seconds: 0.0,
             },
@@ -128,13 +139,26 @@ impl<'a> Run<'a> {
         if solved.meets_tolerance
             || goal.accuracy.is_some()
             || is_cheap
+            || self.planned.get().is_some()
             || self.settings.max_levels == 1
         {
             self.estimated += dofs;
             self.assess(&mut solved)?;
         }
+        let is_final = goal.accuracy.is_none() || solved.has_converged();
+        self.measure_true_errors(&mut solved, is_final)?;
         solved.level.seconds = started.elapsed().as_secs_f64();
         Ok(solved)
+    }
+
+    /// Against the exact solution, if there is one.
+    pub fn measure_true_errors(&self, solved: &mut Solved, in_full: bool) -> Result<(), Error> {
+        if self.problem.exact.is_some() {
+            let budget = if in_full { FULL_BUDGET } else { PASSING_BUDGET };
+            solved.level.errors =
+                Some(true_errors(&solved.form, &solved.minimum.solution, budget)?);
+        }
+        Ok(())
     }
 
     /// Estimates the error. Before a result is believed, the data are searched thoroughly, and if
@@ -181,6 +205,12 @@ impl<'a> Run<'a> {
         match Assessment::new(&solved.form, solution, goal, self.sizes, effort) {
             Ok(assessment) => Ok(Some(assessment)),
             Err(Error::Factorization) => Ok(None),
+            // A single solve stands without its estimate, which needs data at more points.
+            Err(Error::OutOfMemory | Error::NotFinite { .. } | Error::Kernel(_))
+                if self.settings.max_levels == 1 =>
+            {
+                Ok(None)
+            }
             Err(error) => Err(error),
         }
     }

@@ -118,6 +118,10 @@ impl Mask {
         Ok(marked)
     }
 
+    pub fn frozen(&self) -> impl Iterator<Item = usize> {
+        (0..self.0.len()).filter(|&cell| self.0[cell] == FROZEN)
+    }
+
     /// The indicators, with zeros for the frozen cells.
     pub fn without_frozen(&self, indicators: &[f64]) -> Vec<f64> {
         let counted = |(&state, indicator): (&u8, &f64)| indicator * f64::from(state != FROZEN);
@@ -126,9 +130,7 @@ impl Mask {
 
     /// The frozen cells, grouped by shared vertices.
     pub fn frozen_regions(&self, space: &FunctionSpace, indicators: &[f64]) -> Vec<FrozenRegion> {
-        let mut cells: Vec<_> = (0..self.0.len())
-            .filter(|&cell| self.0[cell] == FROZEN)
-            .collect();
+        let mut cells: Vec<_> = self.frozen().collect();
         let mut sets = DisjointSets::new(space.mesh().num_vertices());
         for vertices in cells.iter().map(|&cell| space.vertices(cell)) {
             vertices[1..]

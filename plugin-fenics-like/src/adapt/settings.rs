@@ -5,10 +5,18 @@ use crate::assessment::Goal;
 use crate::conditions::Boundary;
 use crate::debug::debug_as;
 use crate::error::{Error, require};
-use crate::simplex_mesh::Point;
+use crate::simplex_mesh::{Point, SimplexMesh};
 use crate::solver::{LinearSolver, Multifrontal};
 use fosls_core::marking::DoerflerSearch;
 use std::sync::Arc;
+
+/// The unknowns for each cell of a typical mesh in 2D and in 3D, for each k.
+const DOFS_PER_CELL: [&[f64]; 2] = [&[2.1, 7.2, 15.3, 26.4], &[2.4, 11.5, 30.5]];
+/// The share of `max_dofs` that the first mesh may take at a degree of our choice.
+const FIRST_MESH: f64 = 0.8;
+/// The highest degree is taken up to this many unknowns. A larger first mesh has a geometry that keeps
+/// its cells small, and there that degree only costs time.
+const SMALL_FIRST_MESH: f64 = 8000.0;
 
 /// The settings of an adaptive run. With one level it is a single solve with a full report.
 #[derive(Clone)]
@@ -107,9 +115,17 @@ impl AdaptiveSolver {
         }
     }
 
-    /// The degree in this dimension. Stretched cells need k ≥ 2.
-    pub(super) fn degree(&self, _dim: usize) -> usize {
-        self.degree.unwrap_or(2)
+    /// The degree for a run from this mesh. Left to us, it is the highest that the first mesh is small
+    /// enough for: closed streamlines need a high order, and layers cost about the same with any.
+    pub(super) fn degree(&self, mesh: &dyn SimplexMesh) -> usize {
+        let per_cell = DOFS_PER_CELL[usize::from(mesh.dim() > 2)];
+        let fits = |&degree: &usize| {
+            let dofs = per_cell[degree] * mesh.num_cells() as f64;
+            let is_highest = degree + 1 == per_cell.len();
+            dofs <= FIRST_MESH * self.max_dofs as f64 && !(is_highest && dofs > SMALL_FIRST_MESH)
+        };
+        self.degree
+            .unwrap_or((0..per_cell.len()).rfind(fits).unwrap_or(0))
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {

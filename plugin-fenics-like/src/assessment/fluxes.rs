@@ -58,14 +58,26 @@ impl SideFluxes {
                     add(
                         &mut discrete,
                         root * dot(&state.sigma, &side.normal) + through_layer,
-                        point.g,
+                        point.given,
                     );
                     let excess = flux_factors(side, point)[1] * (u - point.g);
-                    add(&mut second, excess - dot(&point.fluxes, &better), point.g);
+                    add(
+                        &mut second,
+                        excess - dot(&point.fluxes, &better),
+                        point.given,
+                    );
                     layer += point.weight * through_layer;
                 } else {
-                    add(&mut discrete, point.alpha * state.u - point.g, state.u);
-                    add(&mut second, point.alpha * u - point.g, u);
+                    add(
+                        &mut discrete,
+                        point.stretch * (point.alpha * state.u - point.given),
+                        state.u,
+                    );
+                    add(
+                        &mut second,
+                        point.stretch * (point.alpha * u - point.given),
+                        u,
+                    );
                 }
             }
             Ok::<_, Error>((discrete, second, layer))

@@ -7,7 +7,7 @@ mod norms;
 mod report;
 mod upstream;
 
-pub(crate) use advice::Advice;
+pub(crate) use advice::{Advice, Seed};
 pub(crate) use fluxes::require_finite_fluxes;
 pub use report::{ErrorEstimate, Flux, Quantity};
 
@@ -16,8 +16,9 @@ use crate::error::Error;
 use crate::form::Form;
 use crate::function::Function;
 use crate::parallel::{map_chunks, map_in_order};
-use crate::reference::{Effort, Reference};
+use crate::reference::{Effort, Reference, Wall};
 use crate::scales::Sizes;
+use crate::sides::Side;
 use crate::simplex_mesh::Point;
 use crate::vector::{dot, extremes};
 use fluxes::SideFluxes;
@@ -35,6 +36,9 @@ const ROUND_OFF: f64 = 1e-12;
 const SMALLEST_FLUX: f64 = 0.01;
 /// The most probes whose streamlines are followed. Of more, an evenly spaced choice is.
 const FOLLOWED_PROBES: usize = 256;
+/// The extremes of u are refined to no less than this share of its range, as beside a singular corner
+/// each digit takes several levels.
+const FINEST_EXTREMES: f64 = 0.008;
 /// Errors below this share of what is allowed need no attention.
 const MINOR: f64 = 0.02;
 
@@ -85,6 +89,8 @@ pub(crate) struct Assessment {
     pub estimate: ErrorEstimate,
     pub fluxes: Vec<Flux>,
     pub balance: f64,
+    /// Whether u_h goes well beyond the range that u is known to have, in a run with an accuracy.
+    pub overshoots: bool,
     reference: Reference,
     cells: Vec<CellError>,
     hidden: Hidden,
@@ -93,6 +99,8 @@ pub(crate) struct Assessment {
     flux_goals: Vec<(Vec<usize>, [f64; 3])>,
     /// The error in u that is allowed.
     allowed: f64,
+    /// The range of the Dirichlet data, and of u* in the cells where it is accurate.
+    certain: [f64; 2],
     /// The factor on u* − u_h.
     doubt: f64,
     volume: f64,
@@ -149,6 +157,8 @@ impl Assessment {
             balance: sides.balance(&reference, cells.len()),
             probes: Vec::new(),
             flux_goals: Vec::new(),
+            overshoots: false,
+            certain: [0.0; 2],
             reference,
             cells,
             hidden,
@@ -159,6 +169,7 @@ impl Assessment {
         assessment.measure_probes(form, solution, goal, sizes)?;
         assessment.measure_fluxes(form, &sides, goal, sizes, size);
         assessment.measure_walls(form);
+        assessment.measure_extremes(form, solution, goal);
         Ok(assessment)
     }
 
@@ -298,6 +309,23 @@ impl Assessment {
         }
     }
 
+    /// What the extremes may be off by.
+    fn allowed_overshoot(&self) -> f64 {
+        self.allowed.max(FINEST_EXTREMES * self.estimate.scale)
+    }
+
+    fn measure_extremes(&mut self, form: &Form, solution: &Function, goal: &Goal) {
+        let allowed = self.allowed_overshoot();
+        let accurate = self
+            .cells
+            .iter()
+            .filter(|cell| cell.largest <= 0.5 * allowed);
+        let values = accurate.flat_map(|cell| cell.range);
+        self.certain = extremes(values.chain(dirichlet_data(form, &self.reference)));
+        let ([low, high], [least, greatest]) = (self.certain, solution.nodal_range());
+        self.overshoots = goal.accuracy.is_some() && (low - least).max(greatest - high) > allowed;
+    }
+
     /// Holds u on the walls that do not prescribe it, and finds the hidden errors worth naming.
     fn measure_walls(&mut self, form: &Form) {
         let layers = form.sides.iter().zip(&self.hidden.layers);
@@ -326,15 +354,11 @@ fn scale(
     reference: &Reference,
     cells: &[CellError],
 ) -> (f64, f64) {
-    let walls = form.sides.iter().zip(&reference.system.walls);
-    let data = walls
-        .filter(|(side, _)| side.is_dirichlet())
-        .flat_map(|(_, wall)| &wall.points);
     let second = extremes(
         cells
             .iter()
             .flat_map(|cell| cell.range)
-            .chain(data.map(|point| point.g)),
+            .chain(dirichlet_data(form, reference)),
     );
     let [own, second] = [solution.nodal_range(), second];
     let size = own
@@ -348,4 +372,16 @@ fn scale(
         [false, true] => (ranges[1], size),
         [_, false] => (size, size),
     }
+}
+
+/// g at the reference's points on the Dirichlet sides.
+fn dirichlet_data(form: &Form, reference: &Reference) -> impl Iterator<Item = f64> {
+    let walls = form.sides.iter().zip(&reference.system.walls);
+    let walls = walls.filter(|(side, _)| side.is_dirichlet());
+    let data = |(side, wall): (&Side, &Wall)| {
+        let points: Vec<_> = wall.points.iter().map(|point| point.position).collect();
+        side.g(&form.problem, form.function_space(), &points)
+            .unwrap_or_default()
+    };
+    walls.flat_map(data)
 }

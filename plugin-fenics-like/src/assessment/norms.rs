@@ -20,6 +20,8 @@ pub(super) struct CellError {
     pub surplus: f64,
     /// The least and greatest nodal values of u*.
     pub range: [f64; 2],
+    /// The largest |u* − u_h| at a node.
+    pub largest: f64,
 }
 
 /// u − I u at the nodes, as `[node][function]`, where I interpolates one degree lower.
@@ -49,6 +51,7 @@ pub(super) fn cell_errors(form: &Form, reference: &Reference) -> Result<Vec<Cell
         Ok(CellError {
             square: system.summary(cell).measure
                 * rule.weights.iter().enumerate().map(square).sum::<f64>(),
+            largest: crate::vector::largest_norm(&error, 1),
             surplus: beyond.fold(0.0, f64::max),
             range: extremes(error.iter().zip(system.discrete(cell)).map(|(e, u)| e + u)),
         })

@@ -12,6 +12,8 @@ use fosls_core::Rule;
 const TOLERANCE: f64 = 0.01;
 /// The most boxes of one cell.
 const MAX_BOXES: usize = 160;
+/// With fewer, the weight of the points on a face overstates a layer there, and the open rule is better.
+const LEAST_BOXES: usize = 4;
 /// The outermost nodes stay this far inside, where data that are singular on the boundary are finite.
 const INSET: f64 = 1e-10;
 
@@ -114,11 +116,13 @@ struct Piece {
     errors: [Pair; 3],
 }
 
-/// The integrals over each cell. Errors below `negligible`, summed over the mesh, are ignored.
+/// The integrals over each cell. Errors below `negligible`, summed over the mesh, are ignored. About
+/// `budget` points go to the cells that need subdivision, in proportion to their doubt.
 pub(super) fn integrate<I: Integrand>(
     space: &FunctionSpace,
     integrand: &I,
     negligible: Pair,
+    budget: f64,
 ) -> Result<Vec<Pair>, Error> {
     let (dim, degree) = (space.element().dim(), space.element().degree());
     // First an interior rule, and a closed one to tell whether it can be trusted.
@@ -149,17 +153,31 @@ pub(super) fn integrate<I: Integrand>(
     });
 
     let fine = Lobatto::new(degree + 9 - dim);
-    let settled = space.map_chunks(|cells| {
-        let settle = |cell: usize| {
-            let [open, closed] = first[cell];
-            match (0..2).all(|i| (open[i] - closed[i]).abs() <= TOLERANCE * open[i] + share[i]) {
-                true => Ok(open),
-                false => subdivide(dim, &fine, integrand, &integrand.prepare(cell)?, share),
-            }
-        };
-        cells.map(settle).collect::<Result<Vec<_>, Error>>()
-    })?;
-    Ok(settled.concat())
+    let doubt = |[open, closed]: [Pair; 2]| {
+        let excess = |i: usize| (open[i] - closed[i]).abs() / (TOLERANCE * open[i] + share[i]);
+        let excess = excess(0).max(excess(1));
+        // The work that a layer needs grows with the logarithm of its thinness.
+        if excess > 1.0 {
+            1.0 + excess.ln().min(MAX_BOXES as f64 / 8.0)
+        } else {
+            0.0
+        }
+    };
+    let total: f64 = first.iter().copied().map(doubt).sum();
+    let boxes = budget / (2 * fine.nodes.len().pow(dim as u32)) as f64 / total;
+    space.map_cells(
+        |cell| match ((boxes * doubt(first[cell])) as usize).min(MAX_BOXES) {
+            0..LEAST_BOXES => Ok(first[cell][0]),
+            boxes => subdivide(
+                dim,
+                &fine,
+                integrand,
+                &integrand.prepare(cell)?,
+                share,
+                boxes,
+            ),
+        },
+    )
 }
 
 fn finite(value: f64) -> f64 {
@@ -185,6 +203,7 @@ fn subdivide<I: Integrand>(
     integrand: &I,
     cell: &I::Cell,
     share: Pair,
+    max_boxes: usize,
 ) -> Result<Pair, Error> {
     let (mut points, mut weights, mut values) = (Vec::new(), Vec::new(), Vec::new());
     let mut piece = |bounds: Bounds| -> Result<Piece, Error> {
@@ -243,7 +262,7 @@ fn subdivide<I: Integrand>(
                 };
             }
         }
-        if error <= 1.0 || pieces.len() >= MAX_BOXES {
+        if error <= 1.0 || pieces.len() >= max_boxes {
             return Ok(total);
         }
         let (_, index, axis) = worst;

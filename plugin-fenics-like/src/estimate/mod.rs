@@ -14,6 +14,10 @@ use fosls_core::{BoundaryTerm, Trace};
 /// Errors below this share of the largest |u_h| are round-off, and not worth integrating accurately.
 const NOISE: f64 = 1e-10;
 
+/// The points that an integral may spend on unresolved layers: about a second of work. Hundreds of
+/// such cells in 2D, or tens in 3D, use it up.
+pub(crate) const FULL_BUDGET: f64 = 3e6;
+
 /// The norms of the true error.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -41,6 +45,15 @@ pub fn indicators(form: &Form, solution: &Function) -> Result<Vec<f64>, Error> {
 /// follows layers that the mesh does not resolve, and is accurate to about 1 %.
 pub fn errornorm(form: &Form, solution: &Function) -> Result<TrueErrors, Error> {
     check_space(form, solution)?;
+    true_errors(form, solution, FULL_BUDGET)
+}
+
+/// The same with about `budget` points for the layers that the mesh does not resolve.
+pub(crate) fn true_errors(
+    form: &Form,
+    solution: &Function,
+    budget: f64,
+) -> Result<TrueErrors, Error> {
     let exact = form
         .problem
         .exact
@@ -56,6 +69,7 @@ pub fn errornorm(form: &Form, solution: &Function) -> Result<TrueErrors, Error> 
             exact: Some(exact),
         },
         [noise * measure, noise],
+        budget,
     )?;
     let mut penalties = 0.0;
     for term in form.terms(0..space.num_cells()) {
@@ -104,6 +118,7 @@ pub(crate) fn careful_indicators(
         form.function_space(),
         &density,
         [squared_noise(solution), 0.0],
+        f64::INFINITY,
     )?;
     let own = integrals.iter().map(|pair| pair[0]).collect();
     form.with_facet_terms(own, solution.values()).map(Some)

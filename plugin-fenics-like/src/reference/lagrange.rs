@@ -4,6 +4,7 @@ use crate::error::Error;
 use crate::space::points_of;
 use crate::vector::{axpy, dot, inverse};
 use fosls_core::Rule;
+use fosls_core::metric::lattice;
 use std::cmp::Reverse;
 
 const MAX_DEGREE: usize = 5;
@@ -43,6 +44,15 @@ impl Lagrange {
     pub fn points(&self) -> impl Iterator<Item = [f64; 4]> {
         let point = |node: &[u8; 4]| node.map(|a| f64::from(a) / self.degree as f64);
         self.nodes.iter().map(point)
+    }
+
+    /// The number of each node of the metric's [`lattice`].
+    pub fn lattice_order(&self) -> Result<Vec<usize>, Error> {
+        let number = |point: [f64; 4]| {
+            let node = point.map(|share| (share * self.degree as f64).round() as u8);
+            self.nodes.iter().position(|other| *other == node)
+        };
+        Ok(lattice(self.dim, self.degree)?.filter_map(number).collect())
     }
 
     /// p_m(t) = Π_(j<m) (degree·t − j) / (j + 1) and two derivatives, for each m.

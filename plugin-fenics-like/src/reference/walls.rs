@@ -34,6 +34,10 @@ pub(crate) struct WallPoint {
     pub alpha: f64,
     /// The data, as far as a polynomial of the reference can hold them.
     pub g: f64,
+    /// The same without what stands in for the gap to a curved boundary.
+    pub given: f64,
+    /// The measure of the true boundary over that of the facet.
+    pub stretch: f64,
     /// The weight of u − g in the flux through a Dirichlet side.
     pub penalty: f64,
     /// ε n·K∇v for each basis function.
@@ -50,6 +54,13 @@ pub(crate) struct Wall {
     pub is_free: bool,
     pub(super) matrix: Vec<f64>,
     pub(super) residual: Vec<f64>,
+}
+
+impl Wall {
+    /// Whether the flow leaves through all of it.
+    pub fn leaves(&self) -> bool {
+        self.points.iter().all(|point| point.outflow > 0.0)
+    }
 }
 
 pub(super) struct WallAssembler<'a> {
@@ -101,6 +112,8 @@ impl WallAssembler<'_> {
                 outflow: dot(&data.beta(q), &side.normal),
                 alpha: alpha[q],
                 g: g[q],
+                given: g[q],
+                stretch: 1.0,
                 penalty: f64::from(!is_free) * PENALTY * trace_constant * diffusion,
                 diffusion,
                 fluxes,
@@ -184,12 +197,14 @@ impl WallAssembler<'_> {
             let (u, gradient) = (dot(table.values(q), nodal), table.gradient(nodal, q, &cell));
             let slope = dot(&gradient, &side.normal);
             point.g += g[q] - flat[q];
+            point.given = point.g;
+            // A parabolic arc is longer than its chord h by 4 δ δ_max / h² of it, in the mean.
+            let stretch = 4.0 * gaps[q].abs() * wall.gap / side.diameter().powi(2);
+            point.stretch += stretch;
             if side.is_dirichlet() {
                 point.g -= gap * slope;
                 continue;
             }
-            // A parabolic arc is longer than its chord h by 4 δ δ_max / h² of it, in the mean.
-            let stretch = 4.0 * gaps[q].abs() * wall.gap / side.diameter().powi(2);
             point.g += stretch * (point.g - point.alpha * u) - gap * point.alpha * slope;
             // The sliver between facet and curve has sources and diffusion of its own.
             let source = data.f(q) - dot(&point.beta, &gradient) - point.c * u;

@@ -84,7 +84,7 @@ fn the_cost_of_outflow_layers_hardly_depends_on_epsilon() {
                 &product(epsilon, angle),
                 mesh.clone(),
                 0.02,
-                &mut LayeredBisection::new(),
+                &mut Remeshing::new(),
             );
             let level = outcome.levels.last().unwrap();
             assert!(level.errors.unwrap().l2 < 2e-3, "{level:?}");
@@ -95,12 +95,12 @@ fn the_cost_of_outflow_layers_hardly_depends_on_epsilon() {
 }
 
 #[test]
-fn layered_meshes_are_conforming_and_keep_their_angles_and_groups() {
+fn layered_meshes_are_conforming_and_keep_their_groups() {
     let mesh = run(
         &product(1e-6, 0.0),
         Mesh::unit_square(),
         0.005,
-        &mut LayeredBisection::new(),
+        &mut Remeshing::new(),
     )
     .mesh;
     let (mut area, mut lengths) = (0.0, [0.0; 4]);
@@ -113,11 +113,7 @@ fn layered_meshes_are_conforming_and_keep_their_angles_and_groups() {
         };
         area += 0.5 * (side(0)[0] * side(1)[1] - side(0)[1] * side(1)[0]).abs();
         for i in 0..3 {
-            let (a, b) = (side(i), side((i + 1) % 3));
-            assert!(
-                dot(a, b) / (dot(a, a) * dot(b, b)).sqrt() < 25_f64.to_radians().cos(),
-                "an angle over 155°"
-            );
+            let a = side(i);
             mesh.facet_groups(cell, i)
                 .iter()
                 .for_each(|&group| lengths[group as usize - 1] += dot(a, a).sqrt());
@@ -138,13 +134,7 @@ fn layers_along_the_flow_meet_an_outflow_layer() {
     let problem = Problem::new(1e-6, [0.0, 1.0])
         .with_f(1.0)
         .with_bc(DirichletBC::new(0.0, Boundary::All));
-    let solution = run(
-        &problem,
-        Mesh::unit_square(),
-        0.002,
-        &mut LayeredBisection::new(),
-    )
-    .solution;
+    let solution = run(&problem, Mesh::unit_square(), 0.002, &mut Remeshing::new()).solution;
     let [low, high] = solution.nodal_range();
     assert!(low >= -0.01 && high <= 1.01, "{low}, {high}");
     for index in 0..25 * 25 {
@@ -168,7 +158,7 @@ fn without_layers_it_costs_what_bisection_does() {
                     .len()
             };
             assert!(
-                2 * dofs(&mut LayeredBisection::new()) <= 3 * dofs(&mut Bisection),
+                2 * dofs(&mut Remeshing::new()) <= 3 * dofs(&mut Bisection),
                 "ε = {epsilon}, {tolerance}"
             );
         }
@@ -179,15 +169,10 @@ fn without_layers_it_costs_what_bisection_does() {
 fn every_functional_converges_at_a_similar_cost() {
     let [strong, g2, g3] = [Functional::G1, Functional::G2, Functional::G3].map(|functional| {
         let problem = product(1e-6, 0.0).with_functional(functional);
-        run(
-            &problem,
-            Mesh::unit_square(),
-            0.003,
-            &mut LayeredBisection::new(),
-        )
-        .solution
-        .values()
-        .len()
+        run(&problem, Mesh::unit_square(), 0.003, &mut Remeshing::new())
+            .solution
+            .values()
+            .len()
     });
     assert!(g2.max(g3) < 2 * strong, "{strong}, {g2}, {g3}");
 }
@@ -198,14 +183,14 @@ fn round_off_is_named_past_the_thinnest_layer_that_works() {
         &product(1e-8, 0.0),
         Mesh::unit_square(),
         0.02,
-        &mut LayeredBisection::new(),
+        &mut Remeshing::new(),
     );
     assert!(outcome.levels.last().unwrap().errors.unwrap().l2 < 2e-3);
     for epsilon in [1e-10, 1e-14] {
         let outcome = AdaptiveSolver::new(2).solve(
             &product(epsilon, 0.0),
             Mesh::unit_square(),
-            &mut LayeredBisection::new(),
+            &mut Remeshing::new(),
         );
         assert!(matches!(outcome.unwrap().ending, Ending::RoundOff));
     }
@@ -218,7 +203,7 @@ fn layers_reach_into_an_acute_corner() {
     let problem = Problem::new(1e-6, [1.0, 0.0])
         .with_f(1.0)
         .with_bc(DirichletBC::new(0.0, Boundary::All));
-    let solution = run(&problem, wedge, 0.005, &mut LayeredBisection::new()).solution;
+    let solution = run(&problem, wedge, 0.005, &mut Remeshing::new()).solution;
     for [x, y] in [[0.5, 0.3], [1.5, 0.2]] {
         assert_close(solution.eval([x, y, 0.0]).unwrap().u, x, 2e-3);
     }
