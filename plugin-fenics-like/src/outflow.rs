@@ -130,7 +130,8 @@ impl AnalyticLayers {
 
     /// Adds the layers to `state`, which is that of the coefficients `values` at the point.
     pub fn add(&self, values: &[f64], point: Point, state: &mut State<f64>) -> Result<(), Error> {
-        let addition = self.addition(values, point, &self.around(point))?;
+        let sides = self.around(point);
+        let addition = self.addition(values, point, &sides, sides.len() > 1)?;
         state.u += addition.u;
         state.grad_u = moved(state.grad_u, 1.0, addition.gradient);
         state.sigma = moved(state.sigma, 1.0, addition.sigma);
@@ -144,16 +145,21 @@ impl AnalyticLayers {
         values: &[f64],
         point: Point,
         sides: &[(&FreeSide, f64)],
+        in_corner: bool,
     ) -> Result<Addition, Error> {
         let Some(((free, _), others)) = sides.split_last() else {
             return Ok(Addition::default());
         };
         let (problem, space, side) = (&self.problem, &self.space, &free.side);
-        let (foot, distance) = free.foot(point);
+        // In a corner, the foot on one side may lie over another facet of the next.
+        let (foot, distance) = match in_corner {
+            true => free.foot_on_plane(point),
+            false => free.foot(point),
+        };
         let data = Data::operator(problem, &side.inside(space), &[foot])?;
         let layer = layer_of(problem, space, side, &data, 0)?.unwrap_or(free.widest);
-        let here = self.addition(values, point, others)?;
-        let there = self.addition(values, foot, others)?;
+        let here = self.addition(values, point, others, in_corner)?;
+        let there = self.addition(values, foot, others, in_corner)?;
         let outer = space.restrict(side.cell, values)?;
         let outer = outer.at(&side.simplex.barycentric(&foot)).u;
         let decay = layer.value(1.0, distance);
@@ -191,6 +197,11 @@ impl FreeSide {
         dot(&difference(self.corners[0], point), &self.side.normal).max(0.0)
     }
 
+    fn foot_on_plane(&self, point: Point) -> (Point, f64) {
+        let depth = self.depth(point);
+        (moved(point, depth, self.side.normal), depth)
+    }
+
     /// The facet's nearest point and its distance. Layers may be thinner than the round-off of a
     /// position along the facet, so over it the distance is that from its plane.
     fn foot(&self, point: Point) -> (Point, f64) {
@@ -198,7 +209,7 @@ impl FreeSide {
         let round_off =
             16.0 * f64::EPSILON * Bounds::around(self.corners.iter().copied()).magnitude();
         match distance <= depth + round_off {
-            true => (moved(point, depth, self.side.normal), depth),
+            true => self.foot_on_plane(point),
             false => (self.side.point(&weights), distance),
         }
     }

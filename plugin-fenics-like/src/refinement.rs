@@ -37,8 +37,8 @@ pub struct Step<'a> {
     pub solver: &'a dyn LinearSolver,
     /// The most unknowns of any system that may be solved.
     pub max_dofs: usize,
-    /// Whether the marks serve better than a metric: uniform refinement was asked for, or diffusion is
-    /// too strong for any thin layer.
+    /// Whether the marks serve better than a metric: uniform refinement was asked for, k is 0,
+    /// diffusion is too strong for any thin layer, or the first mesh nearly meets the goal.
     pub prefers_marks: bool,
     pub(crate) metrics: &'a (dyn Fn() -> Result<Vec<Metric>, Error> + Sync),
 }
@@ -89,7 +89,7 @@ impl Refinement<Mesh> for Bisection {
 pub struct Remeshing;
 
 /// The name of [`Remeshing`] in the first release.
-#[deprecated(since = "0.2.0", note = "use `Remeshing`")]
+#[deprecated(note = "use `Remeshing`")]
 pub type LayeredBisection = Remeshing;
 
 impl Remeshing {

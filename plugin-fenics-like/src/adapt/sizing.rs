@@ -42,6 +42,8 @@ const NOISE: f64 = 1e-5;
 /// In the mean at a vertex, a cell counts with the root of its share and this much of the mean share.
 /// An even mean would let the coarse side of a layer blunt it.
 const LEAST_SAY: f64 = 1e-3;
+/// The extra weight of a cell that a single feature limits, which its neighbours would outvote.
+const URGENT_SAY: f64 = 4.0;
 /// Where diffusion rules, stretched cells cost σ an order and so η too. While η is the guide, a cell
 /// may have this aspect ratio, and that times its length over the thinnest possible layer.
 const MODEST_ASPECT: f64 = 3.0;
@@ -148,7 +150,8 @@ pub(super) fn metrics(
     let total = advice.shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     let mut means = vec![LogMean::default(); space.mesh().num_vertices()];
     for (cell, logarithm) in logarithms.iter().enumerate() {
-        let weight = (advice.shares[cell] / total * cells + LEAST_SAY).sqrt();
+        let weight = (advice.shares[cell] / total * cells + LEAST_SAY).sqrt()
+            + URGENT_SAY * f64::from(advice.limits[cell] < 1.0);
         for &vertex in space.vertices(cell) {
             means[vertex as usize].merge(logarithm, weight)?;
         }

@@ -14,6 +14,10 @@ const FAR: f64 = 1e9;
 /// Below this Péclet number no layer is thin enough to pay for a remeshing, and at singular corners
 /// bisection grades more sharply.
 const LEAST_PECLET: f64 = 32.0;
+/// A first mesh within this factor of the goal needs a few bisections rather than a new mesh,
+const NEAR: f64 = 3.0;
+/// and gets this many levels of them.
+const NEAR_LEVELS: usize = 3;
 /// Stretched cells may be this share of the floor thin, so that cells can fall below it and freeze.
 const BELOW_FLOOR: f64 = 0.25;
 
@@ -40,6 +44,16 @@ impl Run<'_> {
             advice.limits[cell] = advice.limits[cell].min(1.0);
         }
         Ok(advice)
+    }
+
+    /// Whether bisection serves better than a metric.
+    fn prefers_marks(&self, current: &Solved, advice: Option<&Advice>) -> bool {
+        let is_near = |level: &Record| level.ratio <= NEAR;
+        let has_layer = advice.is_some_and(|advice| advice.seeds.iter().any(|seed| seed.is_hidden));
+        self.settings.marking == Some(Marking::Uniform)
+            || current.form.function_space().element().degree() == 0
+            || self.sizes.peclet() < LEAST_PECLET
+            || !has_layer && self.history.len() <= NEAR_LEVELS && self.history.iter().all(is_near)
     }
 
     /// The next mesh, or `None` if nothing can be refined. It uses up the level's assessment.
@@ -97,8 +111,7 @@ impl Run<'_> {
             scales: run.sizes.scales,
             solver: &*settings.solver,
             max_dofs: settings.max_dofs,
-            prefers_marks: settings.marking == Some(Marking::Uniform)
-                || run.sizes.peclet() < LEAST_PECLET,
+            prefers_marks: run.prefers_marks(current, advice.as_ref()),
             metrics: &metrics,
         };
         refinement.refine(mesh, &step).map(Some)

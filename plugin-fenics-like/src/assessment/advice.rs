@@ -80,10 +80,8 @@ impl Assessment {
                     layer.height
                 }
                 true => {
-                    layer.hidden
-                        * f64::from(
-                            layer.hidden > DISTINCT * self.cells[form.sides[side].cell].surplus,
-                        )
+                    let surplus = self.cells[form.sides[side].cell].surplus;
+                    layer.hidden * f64::from(layer.hidden > DISTINCT * surplus)
                 }
                 // η gives such a layer little weight, so it would be coarsened away once resolved.
                 false => layer.height,
@@ -95,6 +93,8 @@ impl Assessment {
                 is_hidden: layer.hidden > TALL * self.pressing(),
             })
         };
+        let seeds = self.hidden.layers.iter().enumerate().filter_map(seed);
+        let seeds = self.spread(form, seeds.collect());
         let shares = self.shares(form, indicators)?;
         let weighted = shares
             .iter()
@@ -108,15 +108,7 @@ impl Assessment {
             thinnest: (0..shares.len()).map(thinnest).collect(),
             roughness: weighted.sum::<f64>() / shares.iter().sum::<f64>() / self.estimate.scale,
             shares,
-            seeds: self.spread(
-                form,
-                self.hidden
-                    .layers
-                    .iter()
-                    .enumerate()
-                    .filter_map(seed)
-                    .collect(),
-            ),
+            seeds,
             curved: (0..walls.len())
                 .filter(|&side| walls[side].gap > 0.0)
                 .collect(),
@@ -313,6 +305,10 @@ impl Assessment {
             }
         }
         if self.ratio() < NEARLY_DONE {
+            // What the goal does not need would be coarsened, and overshoot in its turn.
+            if self.overshoots && self.ratio() <= 1.0 {
+                limits.iter_mut().for_each(|limit| *limit = limit.min(1.0));
+            }
             for (cell, excess) in self.overshooting() {
                 limits[cell] = limits[cell].min(excess.powf(-1.0 / order));
             }

@@ -241,25 +241,31 @@ impl Finder<'_> {
             .map(Some)
     }
 
-    fn of_cell_data(
-        &self,
-        cell: usize,
-        summary: &CellSummary,
-    ) -> Result<Option<Disturbance>, Error> {
-        let (unseen, space) = (summary.unseen, self.form.function_space());
-        if unseen.square == 0.0 && summary.barrier == 0.0 {
-            return Ok(None);
+    fn of_cell_data(&self, cell: usize, summary: &CellSummary) -> Result<Vec<Disturbance>, Error> {
+        let (unseen, dim) = (summary.unseen, self.form.function_space().dim() as i32);
+        let mut found = Vec::new();
+        if unseen.square > 0.0 {
+            let size =
+                (unseen.integral / unseen.square * unseen.integral).powf(1.0 / f64::from(dim));
+            let (section, mut plume) = (size.powi(dim - 1), Mismatch::default());
+            let height = unseen.integral / section / summary.clearing_speed(size);
+            plume.add(section, height);
+            found.push(self.plume(cell, plume, height, size)?);
         }
-        let (dim, mut plume) = (space.dim() as i32, Mismatch::default());
-        let support = match unseen.square > 0.0 {
-            true => unseen.integral / unseen.square * unseen.integral,
-            false => space.simplex(cell)?.measure(),
-        };
-        let size = support.powf(1.0 / f64::from(dim));
-        let height =
-            unseen.integral / size.powi(dim - 1) / summary.clearing_speed(size) + summary.barrier;
-        plume.add(size.powi(dim - 1), height);
-        self.plume(cell, plume, height, size).map(Some)
+        if summary.barrier > 0.0 {
+            // The steps of neighbouring cells have one sign, so diffusion does not even them out.
+            let simplex = self.form.function_space().simplex(cell)?;
+            let section =
+                simplex.measure() / simplex.diameter() / self.sizes.scales.length.powi(dim - 1);
+            found.push(Disturbance {
+                cell,
+                cause: Cause::Data,
+                height: summary.barrier,
+                width: simplex.diameter(),
+                square: summary.barrier.powi(2) * section,
+            });
+        }
+        Ok(found)
     }
 
     /// Data with this cross-section, which the flow carries on.

@@ -27,12 +27,12 @@ pub struct TrueErrors {
     /// The paper's triple norm of (σ − σ_h, u − u_h), scaled like the functional.
     pub triple: f64,
     /// The same.
-    #[deprecated(since = "0.2.0", note = "use `triple`, as fosls-core does")]
+    #[deprecated(note = "use `triple`, as fosls-core does")]
     pub energy: f64,
 }
 
 /// The norms of the true error.
-#[deprecated(since = "0.2.0", note = "use `TrueErrors`")]
+#[deprecated(note = "use `TrueErrors`")]
 pub type Errors = TrueErrors;
 
 /// η_K² of each cell, with its facet terms. Their sum is the functional.

@@ -14,8 +14,11 @@ use crate::simplex_mesh::Point;
 use crate::vector::{axpy, dot, gradients, moved, norm};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
-use fosls_core::Mismatch;
+use fosls_core::{CellSolution, Mismatch};
 use std::ops::Range;
+
+/// Up to this product of the means of K and 1 / K in a cell, the reference follows K well enough.
+const LEAST_CONTRAST: f64 = 1.1;
 
 /// Means and integrals over one cell.
 #[derive(Clone, Copy, Default)]
@@ -125,6 +128,9 @@ impl Assembler<'_> {
             let mut source: Vec<_> = (0..count).map(|q| data.f(first + q)).collect();
             if rough[index] {
                 self.follow_data(&cell, &nodal, budget, &mut source, &mut summary)?;
+            } else if data.diffusivity.is_some() {
+                let means = mean_diffusivities(&data, first, &rule.weights, space.dim());
+                summary.barrier = self.barrier(&solution, means);
             }
             pulp::Arch::new().dispatch(
                 #[inline(always)]
@@ -163,22 +169,20 @@ impl Assembler<'_> {
         summary.unseen = samples.correct(rule, &residuals, source, cell.measure);
         (0..source.len()).for_each(|q| source[q] += transport(q));
 
-        if data.diffusivity.is_some() {
-            // A thin barrier acts through the harmonic mean of K, and a thin conductor through the
-            // arithmetic one. Whatever either has beyond the ordinary rule's, the solve has missed.
-            let dim = rule.basis.dim;
-            let means = |data: &Data, first: usize, weights: &[f64]| {
-                let values = (0..weights.len()).map(|q| data.mean_diffusivity(first + q, dim));
-                let parts = values.zip(weights).filter(|(k, _)| k.is_normal());
-                parts.fold([0.0; 2], |[a, b], (k, w)| [a + w * k, b + w / k])
-            };
-            let fine = means(&data, 0, &samples.weights);
-            let coarse = means(cell.data, cell.first, &rule.weights);
-            let change = (fine[0] / coarse[0] - 1.0).abs() + (fine[1] / coarse[1] - 1.0).abs();
-            let [low, high] = crate::vector::extremes(nodal.iter().copied());
-            summary.barrier = change * (high - low);
-        }
+        let means = mean_diffusivities(&data, 0, &samples.weights, rule.basis.dim);
+        summary.barrier = self.barrier(&solution, means);
         Ok(())
+    }
+
+    /// Layers of K in series resist by the mean of 1 / K. A polynomial in the cell takes them as
+    /// parallel, and so misses this step in u.
+    fn barrier(&self, solution: &CellSolution<f64>, [mean, resistance]: [f64; 2]) -> f64 {
+        if mean * resistance <= LEAST_CONTRAST {
+            return 0.0;
+        }
+        let centroid = self.shapes.cell.basis.centroid();
+        let slope = norm(&solution.at(&centroid).sigma) / self.problem.epsilon.sqrt();
+        0.5 * solution.simplex().diameter() * slope * (resistance - 1.0 / mean)
     }
 
     /// div K, from the linear fit of K. It enters only the stabilisation.
@@ -298,6 +302,13 @@ impl Assembler<'_> {
         );
         (load.iter_mut().zip(matrix.chunks(n))).for_each(|(entry, row)| *entry -= dot(row, nodal));
     }
+}
+
+/// The means of K and of 1 / K over some points of the data.
+fn mean_diffusivities(data: &Data, first: usize, weights: &[f64], dim: usize) -> [f64; 2] {
+    let values = (0..weights.len()).map(|q| data.mean_diffusivity(first + q, dim));
+    let parts = values.zip(weights).filter(|(k, _)| k.is_normal());
+    parts.fold([0.0; 2], |[a, b], (k, w)| [a + w * k, b + w / k])
 }
 
 impl CellSummary {

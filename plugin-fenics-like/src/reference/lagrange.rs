@@ -46,6 +46,10 @@ impl Lagrange {
         self.nodes.iter().map(point)
     }
 
+    pub fn centroid(&self) -> [f64; 4] {
+        [0, 1, 2, 3].map(|i| f64::from(i <= self.dim) / (self.dim + 1) as f64)
+    }
+
     /// The number of each node of the metric's [`lattice`].
     pub fn lattice_order(&self) -> Result<Vec<usize>, Error> {
         let number = |point: [f64; 4]| {

@@ -1,5 +1,6 @@
 //! Tests of the plugin through its public interface.
 
+mod accuracy;
 mod adaptive;
 mod exactness;
 mod host_basis;

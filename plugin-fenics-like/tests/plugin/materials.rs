@@ -6,8 +6,10 @@ use fosls_plugin::*;
 
 /// The order in h of η and of ‖u − u_h‖, from one halving of all edges.
 fn rates(problem: &Problem, dim: usize, degree: usize) -> [f64; 2] {
-    let coarse = refine_uniformly(unit_mesh(dim), if dim == 2 || degree == 0 { 3 } else { 0 });
-    let [before, after] = [coarse.clone(), refine_uniformly(coarse, dim)].map(|mesh| {
+    let coarse = if dim == 2 || degree == 0 { 4 } else { 2 };
+    let [before, after] = [coarse, 2 * coarse].map(|divisions| {
+        let mesh =
+            Mesh::rectangular(&[0.0; 3][..dim], &[1.0; 3][..dim], &[divisions; 3][..dim]).unwrap();
         let form = form(problem, mesh, degree);
         let (solution, eta) = minimum(&form);
         [eta, errornorm(&form, &solution).unwrap().l2]
