@@ -1,5 +1,6 @@
 """One cell kernel on both sides: the same data, the same answer, and the time of each."""
 
+import math
 from ctypes import byref, c_size_t, c_void_p
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +12,7 @@ from ffcx_peer import OPERATIONS, Case
 from native import (
     PATHS,
     Array,
+    Inputs,
     Ring,
     Timer,
     aligned_zeros,
@@ -39,6 +41,7 @@ class Result:
     difference: float
     ffcx_ns: float
     single_ns: float
+    prepared_ns: float
     batch_ns: float
     multiply_adds: int
     peak_multiply_adds_per_ns: float
@@ -47,20 +50,23 @@ class Result:
 
 
 def multiply_adds(case: Case, sigma: int, u: int, points: int) -> int:
-    """Per cell in core/src/tuned, without padding lanes, the geometry and the input checks."""
+    """Per cell in core/src/tuned, without padding, the geometry and the input checks."""
     dim, pairs = case.dim, case.dim * (case.dim + 1) // 2
+    low = math.comb(dim + case.degree, dim)
     fields = points * dim * (2 * dim + 1) if case.variable else 0
     if case.operation == "matrix":
-        total = sigma**2 * (pairs + 1)
+        sigmas, us, dofs = sigma * (sigma + 1) // 2, u * (u + 1) // 2, sigma + u
+        if case.axisymmetric or (case.variable and case.diffusivity is not None):
+            return fields + points * (dim + 1) * (dofs * dim + dofs * (dofs + 1) // 2)
         if not case.variable:
-            return total + 2 * sigma * u * (dim + 2) + u**2 * (pairs + dim + 1)
-        updates = 2 * sigma * u * (points + 2) + u**2 * (points + pairs + 1)
-        return total + fields + points * u * (dim + 1) + updates
-    flux = u * dim * (sigma + u + 2 * dim) if case.has_x else 0
-    # Constant data are taken mode by mode.
-    steps = u if case.operation == "action" and not case.variable else points
-    balance = steps * (sigma + (dim + 1) * u + dim + 2)
-    return fields + (flux + balance) * (2 if case.operation == "action" else 1)
+            return sigmas * (pairs + 1) + sigma * u * (dim + 2) + us * (pairs + dim + 1)
+        updates = sigma * u * (points + 1) + us * (points + pairs)
+        return sigmas * (pairs + 1) + fields + points * u * (dim + 1) + updates
+    modes = sigma * low + u * (dim * low + u)
+    if case.has_x:
+        modes += sigma * dim * u + dim * dim * (u + low)
+    samples = points * ((dim + 1) * low + u if case.variable else u * case.has_f)
+    return fields + (modes + samples) * (2 if case.operation == "action" else 1)
 
 
 def random_cells(dim: int, random: np.random.Generator) -> Array:
@@ -68,6 +74,11 @@ def random_cells(dim: int, random: np.random.Generator) -> Array:
     shapes = np.eye(dim + 1, dim) + random.uniform(-0.15, 0.15, (CELLS, dim + 1, dim))
     sizes = 10 ** random.uniform(-2, 0, (CELLS, 1, 1)) * random.choice([-1, 1], (CELLS, 1, dim))
     return np.asarray(shapes * sizes + random.uniform(0, 1, (CELLS, 1, dim)))
+
+
+def pack(fields: list[Array]) -> Array:
+    """One row for each cell."""
+    return np.hstack([np.empty((CELLS, 0)), *(field.reshape(CELLS, -1) for field in fields)])
 
 
 def difference(sides: dict[str, Timer], out: Array, case: Case) -> float:
@@ -99,25 +110,35 @@ def measure(case: Case, isa: str, flags: str, rounds: int) -> Result:
     vertices = random_cells(case.dim, random)
     nodes = (CELLS, case.dim + 1) if case.variable else (1, 1)
     beta, c = random.uniform(-1, 1, (*nodes, case.dim)), random.uniform(0.5, 2, nodes)
+    root = random.uniform(-1, 1, (*nodes, case.dim, case.dim))
+    tensors = root @ root.swapaxes(-1, -2) + 0.5 * np.eye(case.dim)
+    k = tensors if case.diffusivity else np.ascontiguousarray(tensors[..., 0, 0])
+    has_k = case.diffusivity is not None
+    if case.axisymmetric:
+        vertices[..., 1] += 2
     f, x = random.uniform(-1, 1, (CELLS, points)), random.uniform(-1, 1, (CELLS, sigma + u))
 
     coordinates = np.pad(vertices, [(0, 0), (0, 0), (0, 3 - case.dim)])
-    fields = [beta, c] * case.variable + [f] * case.has_f + [x] * case.has_x
-    packed = np.hstack([np.empty((CELLS, 0)), *(field.reshape(CELLS, -1) for field in fields)])
-    constants = np.concatenate([[EPSILON**0.5], beta[0, 0], c[0]])
+    fields = ([k] * has_k + [beta, c]) * case.variable + [f] * case.has_f
+    packed, packed_with_x = pack(fields), pack(fields + [x] * case.has_x)
+    constants = np.concatenate([[EPSILON**0.5], *[k[0, 0].ravel()] * has_k, beta[0, 0], c[0]])
 
     size = {"matrix": (sigma + u) ** 2, "indicator": 2}.get(case.operation, sigma + u)
     block = max(n for n in (8, 16, 32, 64, 128) if n == 8 or 8 * n * size <= BLOCK_BYTES)
     out = aligned_zeros(block * size).reshape(block, size)
     ring = byref(Ring(CELLS, block, 0, out.ctypes.data, size))
 
-    theirs = ffcx_peer.kernel(case, flags), rows(packed), constants.ctypes.data, rows(coordinates)
-    ours = kernel, OPERATIONS.index(case.operation), EPSILON, case.variable
-    inputs = rows(vertices, beta, c, f, x)
+    peer = ffcx_peer.kernel(case, flags)
+    theirs = peer, rows(packed_with_x), constants.ctypes.data, rows(coordinates)
+    diffusivity = has_k + bool(case.diffusivity)
+    arrays = rows(vertices, k, beta, c, f, x)
+    inputs = Inputs(EPSILON, case.variable, diffusivity, case.axisymmetric, arrays)
+    ours = ring, kernel, OPERATIONS.index(case.operation), byref(inputs)
     sides: dict[str, Timer] = {
         "ffcx": partial(loops().time_ffcx, ring, *theirs),
-        "single": partial(loops().time_fosls, ring, *ours, inputs, 1),
-        "batch": partial(loops().time_fosls, ring, *ours, inputs, block),
+        "single": partial(loops().time_fosls, *ours, 1),
+        "prepared": partial(loops().time_prepared, *ours, rows(packed)),
+        "batch": partial(loops().time_fosls, *ours, block),
     }
     error = difference(sides, out, case)
     if not error <= TOLERANCE:
@@ -133,6 +154,7 @@ def measure(case: Case, isa: str, flags: str, rounds: int) -> Result:
         error,
         ffcx_ns=ns["ffcx"] / block,
         single_ns=ns["single"] / block,
+        prepared_ns=ns["prepared"] / block,
         batch_ns=ns["batch"] / block,
         multiply_adds=multiply_adds(case, sigma, u, points),
         peak_multiply_adds_per_ns=PEAK_INSTRUCTIONS * LANES[isa] / ns["fma"],

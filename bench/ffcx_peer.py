@@ -18,6 +18,9 @@ from common import CC, cached
 from native import Array, operator_rule
 
 OPERATIONS = ("matrix", "load", "indicator", "action")
+COEFFICIENTS = ("constant", "variable")
+MEDIA = ("tensor", "tensor-variable", "scalar-variable", "axisymmetric")
+"""Further coefficients of the matrix. Where the name says so, K, β and c are all P1 fields."""
 FLAGS = "-O3 -march=native -ffast-math"
 
 
@@ -30,7 +33,17 @@ class Case:
 
     @property
     def variable(self) -> bool:
-        return self.coefficients == "variable"
+        return self.coefficients.endswith("variable")
+
+    @property
+    def axisymmetric(self) -> bool:
+        return self.coefficients == "axisymmetric"
+
+    @property
+    def diffusivity(self) -> tuple[int, ...] | None:
+        """The shape of K, unless that is the identity."""
+        shapes = {"scalar": (), "tensor": (self.dim, self.dim)}
+        return shapes.get(self.coefficients.split("-")[0])
 
     @property
     def cell(self) -> str:
@@ -63,7 +76,7 @@ def tabulation(case: Case) -> list[Array]:
 
 
 def form(case: Case) -> Any:
-    """Its constants are √ε, β, c, and its coefficients β, c, f, x, as far as it has them."""
+    """Its constants are √ε, K, β, c, and its coefficients K, β, c, f, x, as far as it has them."""
     vector = basix.ufl.element("P", case.cell, 1, shape=(case.dim,))
     mesh = ufl.Mesh(vector)
     space = ufl.FunctionSpace(mesh, basix.ufl.mixed_element(elements(case)))
@@ -72,8 +85,15 @@ def form(case: Case) -> Any:
         return ufl.Coefficient(ufl.FunctionSpace(mesh, element))
 
     root = ufl.Constant(mesh)
-    beta = field(vector) if case.variable else ufl.Constant(mesh, (case.dim,))
-    c = field(basix.ufl.element("P", case.cell, 1)) if case.variable else ufl.Constant(mesh)
+
+    def datum(shape: tuple[int, ...]) -> Any:
+        if case.variable:
+            return field(basix.ufl.element("P", case.cell, 1, shape=shape or None))
+        return ufl.Constant(mesh, shape)
+
+    k = None if case.diffusivity is None else datum(case.diffusivity)
+    beta, c = datum((case.dim,)), datum(())
+    radius = ufl.SpatialCoordinate(mesh)[1]
 
     def flux(w: Any) -> Any:
         sigma, u = ufl.split(w)
@@ -81,9 +101,25 @@ def form(case: Case) -> Any:
 
     def balance(w: Any) -> Any:
         sigma, u = ufl.split(w)
-        return root * ufl.div(sigma) + ufl.dot(beta, ufl.grad(u)) + c * u
+        divergence = ufl.div(sigma) + (sigma[1] / radius if case.axisymmetric else 0)
+        return root * divergence + ufl.dot(beta, ufl.grad(u)) + c * u
 
+    points, weights = operator_rule(case.dim, case.degree)
+    weights /= math.factorial(case.dim)
     test = ufl.TestFunction(space)
+    if case.coefficients in MEDIA:
+        trial = ufl.TrialFunction(space)
+        (sigma, u), (tau, v) = ufl.split(trial), ufl.split(test)
+        k = 1 if k is None else k
+        inverse = ufl.inv(k) if case.diffusivity else 1 / k
+        integrand = ufl.dot(inverse * sigma + root * ufl.grad(u), tau + root * k * ufl.grad(v))
+        integrand += balance(trial) * balance(test)
+        if case.coefficients == "tensor":
+            return integrand * ufl.dx(degree=2 * case.degree + 2)
+        # No rule is exact with 1 / K or 1 / y, so both sides take the same one.
+        rule = {"rule": "custom", "points": points, "weights": weights}
+        dx = ufl.dx(metadata={f"quadrature_{key}": value for key, value in rule.items()})
+        return integrand * (2 * math.pi * radius if case.axisymmetric else 1) * dx
     if not case.has_f:
         trial = ufl.Coefficient(space) if case.has_x else ufl.TrialFunction(space)
         lowest_exact = 2 * case.degree + (4 if case.variable else 2)
@@ -91,8 +127,6 @@ def form(case: Case) -> Any:
         return integrand * ufl.dx(degree=lowest_exact)
 
     # No rule is exact for a general f, so both sides get its values at the same points.
-    points, weights = operator_rule(case.dim, case.degree)
-    weights /= math.factorial(case.dim)
     f = field(basix.ufl.quadrature_element(case.cell, points=points, weights=weights))
     if not case.has_x:
         return f * balance(test) * ufl.dx

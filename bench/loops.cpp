@@ -1,23 +1,29 @@
-// The timed loops of `bench/run kernels`, which loads them with ctypes. Each returns seconds, or −1
-// if libfosls refused a call.
+// The timed loops of `bench/run kernels`, which loads them with ctypes. Each returns seconds of CPU
+// time, or −1 if libfosls refused a call.
 #include <fosls.hpp>
 
-#include <chrono>
 #include <cstdint>
 #include <cstring>
+#include <ctime>
 
 using std::size_t;
 
 namespace {
 
+double cpu_time() {
+  timespec now;
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return now.tv_sec + 1e-9 * now.tv_nsec;
+}
+
 template <class Work>
 double seconds(size_t repeats, Work work) {
-  const auto start = std::chrono::steady_clock::now();
+  const double start = cpu_time();
   for (size_t i = 0; i < repeats; ++i) {
     if (work() != FOSLS_OK) return -1;
     asm volatile("" ::: "memory");
   }
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return cpu_time() - start;
 }
 
 /// `stride` numbers for each cell.
@@ -46,7 +52,26 @@ struct Ring {
 };
 
 struct Inputs {
-  Rows vertices, beta, c, f, x;
+  double epsilon;
+  int variable, diffusivity, axisymmetric;
+  Rows vertices, k, beta, c, f, x;
+
+  /// For calls on `cells` cells, with the data of the first.
+  fosls_extended_equation_f64 equation(size_t cells) const {
+    const auto field = [&](const Rows& rows) -> fosls_field_f64 {
+      if (variable) return {FOSLS_FIELD_AT_VERTICES, rows.values, cells * rows.stride};
+      return {FOSLS_FIELD_CONSTANT, rows.values, rows.stride};
+    };
+    auto whole = fosls::Equation<>{epsilon}.extended();
+    whole.base.beta = field(beta);
+    whole.base.c = field(c);
+    whole.base.f = {FOSLS_FIELD_AT_POINTS, f.values, cells * f.stride};
+    whole.diffusivity_kind = diffusivity;
+    whole.axisymmetric = axisymmetric;
+    if (diffusivity) whole.diffusivity = field(k);
+    if (!diffusivity && !axisymmetric) whole.base.size = sizeof whole.base;
+    return whole;
+  }
 };
 
 /// The vector types of the three instruction sets.
@@ -79,7 +104,8 @@ void saturate_portable(const Ring* ring) { saturate<2>(ring); }
 [[gnu::target("avx512f")]] void saturate_avx512(const Ring* ring) { saturate<8>(ring); }
 [[gnu::target_clones("arch=x86-64-v4", "avx2", "default")]]
 #endif
-size_t plain_pass(const double* indicators, size_t count, double threshold, std::uint8_t* marks) {
+size_t
+plain_pass(const double* indicators, size_t count, double threshold, std::uint8_t* marks) {
   size_t marked = 0;
   for (size_t i = 0; i < count; ++i) marked += marks[i] = indicators[i] >= threshold;
   return marked;
@@ -102,25 +128,41 @@ double time_ffcx(Ring* ring, TabulateTensor* kernel, const Rows* coefficients, c
 }
 
 /// `operation` counts through matrix, load, indicator and action. Each call takes `step` cells.
-double time_fosls(Ring* ring, const fosls_kernel_f64* kernel, int operation, double epsilon, bool variable,
-                  const Inputs* in, size_t step, size_t blocks) {
-  const int kind = variable ? FOSLS_FIELD_AT_VERTICES : FOSLS_FIELD_CONSTANT;
-  const size_t copies = variable ? step : 1;
-  auto equation = fosls::Equation<>{epsilon}.raw();
-  equation.beta = {kind, in->beta.values, copies * in->beta.stride};
-  equation.c = {kind, in->c.values, copies * in->c.stride};
-  equation.f = {FOSLS_FIELD_AT_POINTS, in->f.values, step * in->f.stride};
+double time_fosls(Ring* ring, const fosls_kernel_f64* kernel, int operation, const Inputs* in, size_t step,
+                  size_t blocks) {
+  auto whole = in->equation(step);
+  auto& equation = whole.base;
+  const bool variable = in->variable;
   const size_t vertices_len = step * in->vertices.stride, x_len = step * in->x.stride;
   const size_t out_len = step * ring->out_stride;
   const auto without_x = operation == 0 ? fosls_kernel_matrix_f64 : fosls_kernel_load_f64;
   const auto with_x = operation == 2 ? fosls_kernel_indicator_f64 : fosls_kernel_action_f64;
   return ring->time(blocks, step, [&](size_t cell, double* out) {
     if (variable) equation.beta.values = in->beta.at(cell), equation.c.values = in->c.at(cell);
+    if (variable && in->diffusivity) whole.diffusivity.values = in->k.at(cell);
     equation.f.values = in->f.at(cell);
     const double* vertices = in->vertices.at(cell);
     if (operation < 2) return without_x(kernel, &equation, vertices, vertices_len, out, out_len);
     return with_x(kernel, &equation, vertices, vertices_len, in->x.at(cell), x_len, out, out_len);
   });
+}
+
+/// The same through a prepared equation, one cell to a call. Preparing it is not timed.
+double time_prepared(Ring* ring, const fosls_kernel_f64* kernel, int operation, const Inputs* in,
+                     const Rows* coefficients, size_t blocks) {
+  const auto whole = in->equation(1);
+  fosls_prepared_f64* prepared = nullptr;
+  if (fosls_prepared_new_f64(kernel, &whole.base, &prepared) != FOSLS_OK) return -1;
+  const auto without_x = operation == 0 ? fosls_prepared_matrix_f64 : fosls_prepared_load_f64;
+  const auto with_x = operation == 2 ? fosls_prepared_indicator_f64 : fosls_prepared_action_f64;
+  const Rows v = in->vertices, w = *coefficients, x = in->x;
+  const size_t len = ring->out_stride;
+  const double time = ring->time(blocks, 1, [&](size_t cell, double* out) {
+    if (operation < 2) return without_x(prepared, v.at(cell), v.stride, w.at(cell), w.stride, out, len);
+    return with_x(prepared, v.at(cell), v.stride, w.at(cell), w.stride, x.at(cell), x.stride, out, len);
+  });
+  fosls_prepared_free_f64(prepared);
+  return time;
 }
 
 /// Bare stores over the ring's output, or with a null ring 12,288 bare vector multiply-adds.

@@ -2,10 +2,9 @@
 
 import ctypes
 import os
-import statistics
 import subprocess
 from collections.abc import Callable
-from ctypes import c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
+from ctypes import c_char_p, c_double, c_int, c_size_t, c_void_p
 from functools import cache
 from pathlib import Path
 
@@ -16,10 +15,11 @@ from common import BENCH, CXX, ROOT, cached
 
 Array = NDArray[np.float64]
 Timer = Callable[[int], float]
-"""Repeats some work, and returns the seconds that took."""
+"""Repeats some work, and returns the seconds of CPU time that took."""
 
 PATHS = {"auto": 0, "portable": 2, "avx2": 3, "avx512": 4}
-SAMPLE_SECONDS = 1e-3
+SAMPLE_SECONDS = 1e-4
+"""Long beside the cost of reading the clock, and short beside the system's time slice."""
 
 
 class Rows(ctypes.Structure):
@@ -33,6 +33,18 @@ class Ring(ctypes.Structure):
         ("next", c_size_t),
         ("out", c_void_p),
         ("out_stride", c_size_t),
+    )
+
+
+class Inputs(ctypes.Structure):
+    """The equation, and the vertices, K, β, c, f and x of each cell."""
+
+    _fields_ = (
+        ("epsilon", c_double),
+        ("variable", c_int),
+        ("diffusivity", c_int),
+        ("axisymmetric", c_int),
+        ("arrays", Rows * 6),
     )
 
 
@@ -70,7 +82,8 @@ def loops() -> ctypes.CDLL:
     pointer, size = c_void_p, c_size_t
     signatures: dict[str, list[type]] = {
         "time_ffcx": [pointer] * 5 + [size],
-        "time_fosls": [pointer, pointer, c_int, c_double, c_bool, pointer, size, size],
+        "time_fosls": [pointer, pointer, c_int, pointer, size, size],
+        "time_prepared": [pointer, pointer, c_int, pointer, pointer, size],
         "time_peak": [pointer, c_int, size],
         "time_marking": [c_int, pointer, size, c_double, pointer, size],
         "kernel_new": [size, size, c_int, pointer, size, pointer],
@@ -101,13 +114,13 @@ def once(timer: Timer, repeats: int = 1) -> float:
 
 
 def interleave(timers: dict[str, Timer], rounds: int) -> dict[str, float]:
-    """Nanoseconds per repeat: the median of short samples, which the timers take in turns."""
+    """Nanoseconds per repeat: the best of many short samples, which the timers take in turns."""
     repeats = dict.fromkeys(timers, 1)
     for name, timer in timers.items():
         while min(once(timer, repeats[name]) for _ in range(2)) < SAMPLE_SECONDS:
             repeats[name] *= 2
     samples = [{name: once(timers[name], repeats[name]) for name in timers} for _ in range(rounds)]
     return {
-        name: 1e9 * statistics.median(sample[name] for sample in samples) / repeats[name]
+        name: 1e9 * min(sample[name] for sample in samples) / repeats[name]
         for name in timers
     }

@@ -12,7 +12,7 @@
 // - Set a struct's `size` to its sizeof, in outputs too. Later releases only append members.
 // - A call that fails returns a status other than FOSLS_OK and leaves its outputs untouched.
 // - Any number of threads may share a kernel. Only the _new functions allocate, and no function
-//   keeps a pointer that it is given.
+//   keeps a pointer that it is given, except that a prepared equation refers to its kernel.
 
 #ifndef FOSLS_H
 #define FOSLS_H
@@ -76,6 +76,9 @@
 // The tuned kernels, with AVX-512.
 #define FOSLS_PATH_AVX512 4
 
+// The tuned kernels, with NEON on AArch64.
+#define FOSLS_PATH_NEON 5
+
 // The rule of the matrix and the action, of degree 2k + 4.
 #define FOSLS_POINTS_OPERATOR 0
 
@@ -110,6 +113,12 @@ typedef struct fosls_kernel_f32 fosls_kernel_f32;
 
 // The tables of one element in one basis. Immutable.
 typedef struct fosls_kernel_f64 fosls_kernel_f64;
+
+// A kernel together with an equation. Immutable.
+typedef struct fosls_prepared_f32 fosls_prepared_f32;
+
+// A kernel together with an equation. Immutable.
+typedef struct fosls_prepared_f64 fosls_prepared_f64;
 
 // FOSLS_OK or one of the FOSLS_ERROR_ values. Later releases may add more.
 typedef int fosls_status;
@@ -918,6 +927,198 @@ fosls_status fosls_facet_neumann_values_f32(const struct fosls_kernel_f32 *kerne
                                             size_t facet,
                                             float *out,
                                             size_t out_len);
+
+// Checks an equation once, so that each later call checks only its cell. Constant fields are
+// copied. Of the others only `kind` counts: the calls take their values as `coefficients`, in the
+// order K, β, c, f. The kernel must outlive the handle.
+fosls_status fosls_prepared_new_f64(const struct fosls_kernel_f64 *kernel,
+                                    const struct fosls_equation_f64 *equation,
+                                    struct fosls_prepared_f64 **prepared);
+
+// The same in single precision.
+fosls_status fosls_prepared_new_f32(const struct fosls_kernel_f32 *kernel,
+                                    const struct fosls_equation_f32 *equation,
+                                    struct fosls_prepared_f32 **prepared);
+
+// Frees a prepared equation. Null is ignored.
+void fosls_prepared_free_f64(struct fosls_prepared_f64 *prepared);
+
+// The same in single precision.
+void fosls_prepared_free_f32(struct fosls_prepared_f32 *prepared);
+
+// The matrix A of one cell. Here and in the action, `coefficients` may leave f out.
+fosls_status fosls_prepared_matrix_f64(const struct fosls_prepared_f64 *prepared,
+                                       const double *vertices,
+                                       size_t vertices_len,
+                                       const double *coefficients,
+                                       size_t coefficients_len,
+                                       double *out,
+                                       size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_prepared_matrix_f32(const struct fosls_prepared_f32 *prepared,
+                                       const float *vertices,
+                                       size_t vertices_len,
+                                       const float *coefficients,
+                                       size_t coefficients_len,
+                                       float *out,
+                                       size_t out_len);
+
+// The load vector b of one cell.
+fosls_status fosls_prepared_load_f64(const struct fosls_prepared_f64 *prepared,
+                                     const double *vertices,
+                                     size_t vertices_len,
+                                     const double *coefficients,
+                                     size_t coefficients_len,
+                                     double *out,
+                                     size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_prepared_load_f32(const struct fosls_prepared_f32 *prepared,
+                                     const float *vertices,
+                                     size_t vertices_len,
+                                     const float *coefficients,
+                                     size_t coefficients_len,
+                                     float *out,
+                                     size_t out_len);
+
+// A x on one cell.
+fosls_status fosls_prepared_action_f64(const struct fosls_prepared_f64 *prepared,
+                                       const double *vertices,
+                                       size_t vertices_len,
+                                       const double *coefficients,
+                                       size_t coefficients_len,
+                                       const double *x,
+                                       size_t x_len,
+                                       double *out,
+                                       size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_prepared_action_f32(const struct fosls_prepared_f32 *prepared,
+                                       const float *vertices,
+                                       size_t vertices_len,
+                                       const float *coefficients,
+                                       size_t coefficients_len,
+                                       const float *x,
+                                       size_t x_len,
+                                       float *out,
+                                       size_t out_len);
+
+// A x − b on one cell, formed from the residuals.
+fosls_status fosls_prepared_gradient_f64(const struct fosls_prepared_f64 *prepared,
+                                         const double *vertices,
+                                         size_t vertices_len,
+                                         const double *coefficients,
+                                         size_t coefficients_len,
+                                         const double *x,
+                                         size_t x_len,
+                                         double *out,
+                                         size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_prepared_gradient_f32(const struct fosls_prepared_f32 *prepared,
+                                         const float *vertices,
+                                         size_t vertices_len,
+                                         const float *coefficients,
+                                         size_t coefficients_len,
+                                         const float *x,
+                                         size_t x_len,
+                                         float *out,
+                                         size_t out_len);
+
+// The two parts of η_K² on one cell.
+fosls_status fosls_prepared_indicator_f64(const struct fosls_prepared_f64 *prepared,
+                                          const double *vertices,
+                                          size_t vertices_len,
+                                          const double *coefficients,
+                                          size_t coefficients_len,
+                                          const double *x,
+                                          size_t x_len,
+                                          double *out,
+                                          size_t out_len);
+
+// The same in single precision.
+fosls_status fosls_prepared_indicator_f32(const struct fosls_prepared_f32 *prepared,
+                                          const float *vertices,
+                                          size_t vertices_len,
+                                          const float *coefficients,
+                                          size_t coefficients_len,
+                                          const float *x,
+                                          size_t x_len,
+                                          float *out,
+                                          size_t out_len);
+
+// A and b of one cell. If K, β or c is given at points, the kernel's two rules must be the same.
+fosls_status fosls_prepared_matrix_and_load_f64(const struct fosls_prepared_f64 *prepared,
+                                                const double *vertices,
+                                                size_t vertices_len,
+                                                const double *coefficients,
+                                                size_t coefficients_len,
+                                                double *matrix,
+                                                size_t matrix_len,
+                                                double *load,
+                                                size_t load_len);
+
+// The same in single precision.
+fosls_status fosls_prepared_matrix_and_load_f32(const struct fosls_prepared_f32 *prepared,
+                                                const float *vertices,
+                                                size_t vertices_len,
+                                                const float *coefficients,
+                                                size_t coefficients_len,
+                                                float *matrix,
+                                                size_t matrix_len,
+                                                float *load,
+                                                size_t load_len);
+
+// Eliminates unknowns from a cell's symmetric matrix and its vector, in any basis. `interior` is 1 for
+// each of at most 64 unknowns to eliminate, and 0 for those to keep, which stay in their order. Add
+// facet terms first. `recovery` gets kept + 1 numbers for each interior unknown, for fosls_expand.
+fosls_status fosls_condense_f64(const double *matrix,
+                                size_t matrix_len,
+                                const double *vector,
+                                size_t vector_len,
+                                const uint8_t *interior,
+                                size_t interior_len,
+                                double *reduced_matrix,
+                                size_t reduced_matrix_len,
+                                double *reduced_vector,
+                                size_t reduced_vector_len,
+                                double *recovery,
+                                size_t recovery_len);
+
+// The same in single precision.
+fosls_status fosls_condense_f32(const float *matrix,
+                                size_t matrix_len,
+                                const float *vector,
+                                size_t vector_len,
+                                const uint8_t *interior,
+                                size_t interior_len,
+                                float *reduced_matrix,
+                                size_t reduced_matrix_len,
+                                float *reduced_vector,
+                                size_t reduced_vector_len,
+                                float *recovery,
+                                size_t recovery_len);
+
+// All the unknowns `x` of a condensed cell, from the values of the kept ones.
+fosls_status fosls_expand_f64(const double *recovery,
+                              size_t recovery_len,
+                              const uint8_t *interior,
+                              size_t interior_len,
+                              const double *kept,
+                              size_t kept_len,
+                              double *x,
+                              size_t x_len);
+
+// The same in single precision.
+fosls_status fosls_expand_f32(const float *recovery,
+                              size_t recovery_len,
+                              const uint8_t *interior,
+                              size_t interior_len,
+                              const float *kept,
+                              size_t kept_len,
+                              float *x,
+                              size_t x_len);
 
 // The matrix A of a mapped cell. Fields are constant or given at the cell's points.
 fosls_status fosls_mapped_cell_matrix_f64(const struct fosls_mapped_cell_f64 *cell,

@@ -1,12 +1,15 @@
-use crate::basis::Lattice;
 use crate::error::{Error, ErrorKind, require};
+use crate::lattice::{Lattice, MAX_NODES};
 use crate::quadrature::Rule;
 use core::ops::Range;
 
 /// The most unknowns of σ, of u and of both: those of RT_2 × P_3 on a tetrahedron.
 pub(crate) const MAX_SIGMA: usize = 36;
-pub(crate) const MAX_U: usize = 20;
+pub(crate) const MAX_U: usize = MAX_NODES;
 pub(crate) const MAX_DOFS: usize = MAX_SIGMA + MAX_U;
+
+/// The most unknowns of a mapped cell: enough for RT_3 × Q_4 on a hexahedron.
+pub(crate) const MAX_MAPPED_DOFS: usize = 384;
 
 /// RT_k × P_(k+1) on a triangle (k = 0..=3) or a tetrahedron (k = 0..=2).
 ///
@@ -61,31 +64,31 @@ impl Element {
 
     /// 2 or 3.
     #[inline]
-    pub fn dim(&self) -> usize {
+    pub const fn dim(&self) -> usize {
         self.dim
     }
 
     /// k.
     #[inline]
-    pub fn degree(&self) -> usize {
+    pub const fn degree(&self) -> usize {
         self.degree
     }
 
     /// dim RT_k.
     #[inline]
-    pub fn sigma_dofs(&self) -> usize {
+    pub const fn sigma_dofs(&self) -> usize {
         self.dim * polynomials(self.dim, self.degree) + polynomials(self.dim - 1, self.degree)
     }
 
     /// dim P_(k+1).
     #[inline]
-    pub fn u_dofs(&self) -> usize {
+    pub const fn u_dofs(&self) -> usize {
         polynomials(self.dim, self.degree + 1)
     }
 
     /// The size of a cell's vector.
     #[inline]
-    pub fn dofs(&self) -> usize {
+    pub const fn dofs(&self) -> usize {
         self.sigma_dofs() + self.u_dofs()
     }
 
@@ -127,6 +130,12 @@ impl Element {
             }
         });
         sigma.chain(u)
+    }
+
+    /// dim P_k.
+    #[inline(always)]
+    pub(crate) const fn derivative_dofs(&self) -> usize {
+        polynomials(self.dim, self.degree)
     }
 
     pub(crate) fn lattice(&self) -> Lattice {

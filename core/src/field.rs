@@ -5,6 +5,9 @@ use crate::geometry::Matrix;
 use crate::medium::Medium;
 use crate::scalar::{Scalar, number};
 
+/// The components of a tensor in 3D.
+pub(crate) const MAX_COMPONENTS: usize = 9;
+
 /// The values of a coefficient. β has one component per axis, and c and f have one.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -43,6 +46,30 @@ impl<'a, T: Scalar> Field<'a, T> {
         matches!(self, Self::AtVertices(_) | Self::AtPoints(_))
     }
 
+    /// The same layout with other values.
+    #[inline(always)]
+    pub(crate) fn with_values<'b>(&self, values: &'b [T]) -> Field<'b, T> {
+        match self {
+            Self::Zero => Field::Zero,
+            Self::Constant(_) => Field::Constant(values),
+            Self::PerCell(_) => Field::PerCell(values),
+            Self::AtVertices(_) => Field::AtVertices(values),
+            Self::AtPoints(_) => Field::AtPoints(values),
+        }
+    }
+
+    /// The number of values that the layout has.
+    #[inline(always)]
+    pub(crate) fn len(&self, components: usize, extents: Extents) -> usize {
+        match self {
+            Self::Zero => 0,
+            Self::Constant(_) => components,
+            Self::PerCell(_) => extents.cells.saturating_mul(components),
+            Self::AtVertices(_) => extents.cells.saturating_mul((extents.dim + 1) * components),
+            Self::AtPoints(_) => extents.cells.saturating_mul(extents.points * components),
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn require_length(
         &self,
@@ -50,18 +77,7 @@ impl<'a, T: Scalar> Field<'a, T> {
         extents: Extents,
         name: &'static str,
     ) -> Result<(), Error> {
-        let samples = match self {
-            Self::Zero => 0,
-            Self::Constant(_) => 1,
-            Self::PerCell(_) => extents.cells,
-            Self::AtVertices(_) => extents.cells.saturating_mul(extents.dim + 1),
-            Self::AtPoints(_) => extents.cells.saturating_mul(extents.points),
-        };
-        require_length(
-            self.values().len(),
-            samples.saturating_mul(components),
-            name,
-        )
+        require_length(self.values().len(), self.len(components, extents), name)
     }
 
     /// The part that belongs to one of `cells` cells.
@@ -149,7 +165,7 @@ impl<'a, T: Scalar> Diffusivity<'a, T> {
         }
         let check = |values: &[T]| Medium::new(dim, &self.matrix(dim, values), None).map(drop);
         match self.field() {
-            Field::Zero => check(&[T::zero(); 9]),
+            Field::Zero => check(&[T::zero(); MAX_COMPONENTS]),
             field => field
                 .values()
                 .chunks(self.components(dim))
@@ -170,7 +186,9 @@ impl<'a, T: Scalar> Diffusivity<'a, T> {
     pub(crate) fn at(&self, dim: usize, q: usize, barycentric: &[f64; 4]) -> Matrix<T> {
         self.matrix(
             dim,
-            &self.field().at::<9>(self.components(dim), q, barycentric),
+            &self
+                .field()
+                .at::<MAX_COMPONENTS>(self.components(dim), q, barycentric),
         )
     }
 

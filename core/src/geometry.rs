@@ -50,11 +50,7 @@ pub(crate) fn diagonal<V: Ring>(dim: usize, left: &Matrix<V>, right: &Matrix<V>,
 /// |x_(a+1),i| + |x_0,i|, and `minors` is the unsigned adjugate of |J|. A cell is degenerate unless
 /// |det J| exceeds the machine epsilon times this.
 #[inline(always)]
-pub(crate) fn determinant_sensitivity<V: Ring>(
-    dim: usize,
-    minors: &Matrix<V>,
-    reach: &Matrix<V>,
-) -> V {
+fn determinant_sensitivity<V: Ring>(dim: usize, minors: &Matrix<V>, reach: &Matrix<V>) -> V {
     let mut sum = diagonal(dim, minors, reach, 0);
     for a in 1..dim {
         sum = sum + diagonal(dim, minors, reach, a);
@@ -63,6 +59,7 @@ pub(crate) fn determinant_sensitivity<V: Ring>(
 }
 
 /// The measure of the reference simplex.
+#[inline(always)]
 pub(crate) fn reference_measure(dim: usize) -> f64 {
     if dim == 2 { 0.5 } else { 1.0 / 6.0 }
 }

@@ -28,9 +28,11 @@
 //! | To | Use |
 //! | --- | --- |
 //! | integrate on affine simplices in `f64` or `f32` | [`Kernel`] |
+//! | integrate one cell to a call | [`Kernel::prepare`] |
 //! | work in a host's own basis | [`Basis::from_tabulation`] |
 //! | differentiate with dual numbers | [`Kernel::plain`] |
 //! | integrate on curved cells, quadrilaterals or hexahedra | [`MappedCell`], [`MappedFacet`] |
+//! | eliminate a cell's interior unknowns | [`condensation`] |
 //! | choose cells to refine | [`marking`] |
 //! | mesh a boundary layer | [`Layer`] |
 //!
@@ -47,13 +49,16 @@
 mod basis;
 mod boundary;
 pub mod check;
+pub mod condensation;
 mod element;
 mod equation;
 mod error;
 mod field;
 mod geometry;
 mod kernel;
+mod lattice;
 mod layer;
+mod mapped;
 pub mod marking;
 mod medium;
 pub mod metric;
@@ -64,6 +69,7 @@ mod quadrature;
 mod scalar;
 mod small_matrix;
 mod solution;
+mod tables;
 mod tuned;
 
 pub use basis::{Basis, Tabulation};
@@ -73,12 +79,14 @@ pub use equation::{Equation, Scales};
 pub use error::{Error, ErrorKind, Lengths, TabulationFault};
 pub use field::{Diffusivity, Field};
 pub use geometry::Simplex;
-pub use kernel::{Kernel, Options, Points};
+pub use kernel::{Kernel, Options, Prepared};
 pub use layer::*;
+pub use mapped::{MappedCell, MappedFacet};
 pub use medium::Medium;
 pub use norm::{ErrorNorms, peclet, streamline_weight};
-pub use plain::{Facet, MappedCell, MappedFacet, Plain};
+pub use plain::{Facet, Plain};
 pub use quadrature::Rule;
 pub use scalar::{Real, Scalar};
 pub use solution::{CellSolution, State};
+pub use tables::Points;
 pub use tuned::Simd;

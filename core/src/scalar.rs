@@ -9,9 +9,12 @@ pub trait Scalar: Copy + Num + Neg<Output = Self> + PartialOrd + FromPrimitive +
 impl<T: Copy + Num + Neg<Output = T> + PartialOrd + FromPrimitive + 'static> Scalar for T {}
 
 /// `f64` or `f32`: the types of a kernel's tables and of the tuned path. Sealed.
-pub trait Real:
-    Scalar + Into<f64> + Default + Debug + Send + Sync + crate::tuned::Dispatch
-{
+pub trait Real: Scalar + Into<f64> + Default + Debug + Send + Sync + sealed::Sealed {}
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for f64 {}
+    impl Sealed for f32 {}
 }
 
 impl Real for f64 {}
@@ -61,6 +64,7 @@ pub(crate) fn norm<T: Scalar>(vector: &[T]) -> T {
 /// The spacing of `T` at 1, and its smallest normal number.
 #[inline(always)]
 pub(crate) fn precision<T: Scalar>() -> (T, T) {
+    // A number between the two machine epsilons.
     if T::one() + number(1e-10) > T::one() {
         (number(f64::EPSILON), number(f64::MIN_POSITIVE))
     } else {
@@ -94,12 +98,13 @@ fn heron<T: Scalar>(x: T) -> T {
     while root * root > two * x {
         root = root / two;
     }
+    // From within a factor of two, seven steps reach any precision in use.
     (0..7).fold(root, |root, _| (root + x / root) / two)
 }
 
 pub(crate) fn require_finite<T: Scalar>(values: &[T], name: &'static str) -> Result<(), Error> {
     require(
-        values.iter().all(|&v| is_finite(v)),
+        values.iter().fold(true, |all, &v| all & is_finite(v)),
         ErrorKind::NotFinite,
         name,
     )

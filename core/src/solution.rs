@@ -1,11 +1,11 @@
 //! A discrete solution on one cell.
 
-use crate::basis::Lattice;
 use crate::element::MAX_U;
 use crate::error::Error;
 use crate::geometry::Simplex;
-use crate::kernel::Tables;
+use crate::lattice::Lattice;
 use crate::scalar::{Real, Scalar, input, number, representable};
+use crate::tables::Tables;
 
 /// σ, u and their derivatives at a point. In 2D the third entry of a vector is zero.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -35,10 +35,14 @@ impl Arguments {
         // finding the cause is left to `refusal`.
         let is_apart =
             |&(last, extent): &(usize, usize)| last.wrapping_sub(start) >= extent + bytes;
-        if data.is_null()
-            || !data.is_aligned()
-            || len > isize::MAX as usize / size_of::<T>()
-            || start.checked_add(bytes).is_none()
+        // In units of the alignment. The rotation takes null and misaligned addresses out of range.
+        let (unit, units) = (
+            align_of::<T>(),
+            len.saturating_mul(size_of::<T>() / align_of::<T>()),
+        );
+        let before = start.wrapping_sub(unit).rotate_right(unit.ilog2());
+        if units > isize::MAX as usize / unit
+            || before >= usize::MAX / unit - units
             || !self.written[..self.outputs].iter().all(is_apart)
         {
             return Err(refusal((data, len), name));

@@ -7,7 +7,7 @@ use crate::status::*;
 use fosls_core::{Diffusivity, Equation, Error, Field, Kernel, Real};
 
 #[derive(Clone, Copy)]
-enum Integral {
+pub(crate) enum Integral {
     Matrix,
     Load,
     Action,

@@ -16,16 +16,19 @@ pub const FOSLS_PATH_PORTABLE: c_int = 2;
 pub const FOSLS_PATH_AVX2: c_int = 3;
 /// The tuned kernels, with AVX-512.
 pub const FOSLS_PATH_AVX512: c_int = 4;
+/// The tuned kernels, with NEON on AArch64.
+pub const FOSLS_PATH_NEON: c_int = 5;
 
 /// The rule of the matrix and the action, of degree 2k + 4.
 pub const FOSLS_POINTS_OPERATOR: c_int = 0;
 /// The rule of every call that involves f. Those need β and c at these points too.
 pub const FOSLS_POINTS_SOURCE: c_int = 1;
 
-const INSTRUCTION_SETS: [(c_int, Simd); 3] = [
+const INSTRUCTION_SETS: [(c_int, Simd); 4] = [
     (FOSLS_PATH_PORTABLE, Simd::Portable),
     (FOSLS_PATH_AVX2, Simd::Avx2),
     (FOSLS_PATH_AVX512, Simd::Avx512),
+    (FOSLS_PATH_NEON, Simd::Neon),
 ];
 
 /// The tables of one element in one basis. Immutable.

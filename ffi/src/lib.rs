@@ -16,6 +16,9 @@ pub mod kernel;
 
 pub mod cell;
 pub mod facet;
+pub mod prepared;
+
+pub mod condensation;
 
 pub mod mapped_cell;
 pub mod mapped_facet;

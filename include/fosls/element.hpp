@@ -4,6 +4,7 @@
 
 #include "data.hpp"
 
+#include <cstdint>
 #include <vector>
 
 namespace fosls {
@@ -19,6 +20,31 @@ inline std::vector<fosls_dof> layout(std::size_t dim, std::size_t degree) {
     dofs[i] = detail::result<fosls_dof>(fosls_element_get_dof, dim, degree, i);
   }
   return dofs;
+}
+
+/// 1 for each unknown of the built-in basis that belongs to its cell alone, and otherwise 0.
+inline std::vector<std::uint8_t> interior_unknowns(std::size_t dim, std::size_t degree) {
+  std::vector<std::uint8_t> interior;
+  for (const fosls_dof& dof : layout(dim, degree))
+    interior.push_back(dof.entity + 1 == std::size_t{2} << dim);
+  return interior;
+}
+
+/// Eliminates the `interior` unknowns of a cell. `recovery` gets kept + 1 numbers for each of them.
+template <class T = double>
+void condense(In<T> matrix, In<T> vector, In<std::uint8_t> interior, Out<T> reduced_matrix,
+              Out<T> reduced_vector, Out<T> recovery) {
+  check(FOSLS_DETAIL_CALL(fosls_condense)(matrix.data(), matrix.size(), vector.data(), vector.size(),
+                                          interior.data(), interior.size(), reduced_matrix.data(),
+                                          reduced_matrix.size(), reduced_vector.data(), reduced_vector.size(),
+                                          recovery.data(), recovery.size()));
+}
+
+/// All the unknowns of a condensed cell, from the kept ones.
+template <class T = double>
+void expand(In<T> recovery, In<std::uint8_t> interior, In<T> kept, Out<T> x) {
+  check(FOSLS_DETAIL_CALL(fosls_expand)(recovery.data(), recovery.size(), interior.data(), interior.size(),
+                                        kept.data(), kept.size(), x.data(), x.size()));
 }
 
 /// Points on the reference simplex, as [point][axis], and weights that add up to 1.

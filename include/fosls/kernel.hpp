@@ -135,6 +135,56 @@ class Kernel {
   fosls_element_info element_{};
 };
 
+/// A kernel together with an equation that is checked once, for one cell to a call. Of a field that is
+/// not constant only the layout counts, as in `Field<>::at_vertices({})`. The calls take the values
+/// of such fields as `coefficients`, in the order K, β, c, f.
+template <class T = double>
+class Prepared {
+ public:
+  using Handle = FOSLS_DETAIL_TYPE(fosls_prepared);
+
+  Prepared(const Kernel<T>& kernel, const Equation<T>& equation) : kernel_(kernel) {
+    const auto raw = equation.extended();
+    handle_.reset(detail::result<Handle*>(FOSLS_DETAIL_CALL(fosls_prepared_new), kernel.get(), &raw.base),
+                  FOSLS_DETAIL_CALL(fosls_prepared_free));
+  }
+
+  const Handle* get() const { return handle_.get(); }
+
+  void matrix(In<T> vertices, In<T> coefficients, Out<T> out) const {
+    call(FOSLS_DETAIL_CALL(fosls_prepared_matrix), vertices, coefficients, out.data(), out.size());
+  }
+  void load(In<T> vertices, In<T> coefficients, Out<T> out) const {
+    call(FOSLS_DETAIL_CALL(fosls_prepared_load), vertices, coefficients, out.data(), out.size());
+  }
+  void matrix_and_load(In<T> vertices, In<T> coefficients, Out<T> matrix, Out<T> load) const {
+    call(FOSLS_DETAIL_CALL(fosls_prepared_matrix_and_load), vertices, coefficients, matrix.data(),
+         matrix.size(), load.data(), load.size());
+  }
+  void action(In<T> vertices, In<T> coefficients, In<T> x, Out<T> out) const {
+    call(FOSLS_DETAIL_CALL(fosls_prepared_action), vertices, coefficients, x.data(), x.size(), out.data(),
+         out.size());
+  }
+  void gradient(In<T> vertices, In<T> coefficients, In<T> x, Out<T> out) const {
+    call(FOSLS_DETAIL_CALL(fosls_prepared_gradient), vertices, coefficients, x.data(), x.size(), out.data(),
+         out.size());
+  }
+  void indicator(In<T> vertices, In<T> coefficients, In<T> x, Out<T> out) const {
+    call(FOSLS_DETAIL_CALL(fosls_prepared_indicator), vertices, coefficients, x.data(), x.size(), out.data(),
+         out.size());
+  }
+
+ private:
+  template <class Function, class... Rest>
+  void call(Function function, In<T> vertices, In<T> coefficients, Rest... rest) const {
+    check(
+        function(get(), vertices.data(), vertices.size(), coefficients.data(), coefficients.size(), rest...));
+  }
+
+  Kernel<T> kernel_;  // Keeps the tables alive.
+  std::shared_ptr<Handle> handle_;
+};
+
 }  // namespace fosls
 
 #endif

@@ -68,6 +68,32 @@ struct Fixture {
     SPOIL_BOTH(fosls_kernel_gradient, k, &whole.base, ARRAY(vertices), ARRAY(x), out, 6);
   }
 
+  void prepared() {
+    FOSLS_DETAIL_TYPE(fosls_prepared)* p = nullptr;
+    auto whole = extended(with_f);
+    SPOIL_BOTH(fosls_prepared_new, kernel.get(), &whole.base, &p);
+    FOSLS_DETAIL_CALL(fosls_prepared_free)(p);
+    auto varying = with_f;
+    varying.c = {FOSLS_FIELD_AT_VERTICES, nullptr, 0};
+    CHECK_OK(FOSLS_DETAIL_CALL(fosls_prepared_new)(kernel.get(), &varying, &p));
+    const auto* handle = p;
+    SPOIL_BOTH(fosls_prepared_matrix, handle, ARRAY(vertices), ARRAY(c), out, 36);
+    SPOIL_BOTH(fosls_prepared_load, handle, ARRAY(vertices), ARRAY(c), out, 6);
+    SPOIL_BOTH(fosls_prepared_matrix_and_load, handle, ARRAY(vertices), ARRAY(c), out, 36, out + 40, 6);
+    SPOIL_BOTH(fosls_prepared_action, handle, ARRAY(vertices), ARRAY(c), ARRAY(x), out, 6);
+    SPOIL_BOTH(fosls_prepared_gradient, handle, ARRAY(vertices), ARRAY(c), ARRAY(x), out, 6);
+    SPOIL_BOTH(fosls_prepared_indicator, handle, ARRAY(vertices), ARRAY(c), ARRAY(x), out, 2);
+    FOSLS_DETAIL_CALL(fosls_prepared_free)(p);
+    FOSLS_DETAIL_CALL(fosls_prepared_free)(nullptr);
+    std::puts(NAME_OF(fosls_prepared_free));
+  }
+
+  void condensation() {
+    std::vector<uint8_t> interior{0, 1};
+    SPOIL_BOTH(fosls_condense, ARRAY(tensor), ARRAY(beta), ARRAY(interior), out, 1, out + 8, 1, out + 16, 2);
+    SPOIL_BOTH(fosls_expand, ARRAY(beta), ARRAY(interior), ARRAY(data), out, 2);
+  }
+
   void solutions() {
     const size_t points = kernel.info().source_points;
     std::vector<T> u(points, 1), grad_u(2 * points, 1);
@@ -157,6 +183,8 @@ struct Fixture {
     handles();
     cells(FOSLS_PATH_AUTO);
     cells(FOSLS_PATH_PLAIN);
+    prepared();
+    condensation();
     solutions();
     facets();
     mapped();

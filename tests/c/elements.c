@@ -116,11 +116,14 @@ int main(void) {
   static test_case t;
   int cases = 0;
   for (; read_case(&t); ++cases) {
-    for (int path = FOSLS_PATH_AUTO; path <= FOSLS_PATH_AVX512; ++path) {
+    for (int path = FOSLS_PATH_AUTO; path <= FOSLS_PATH_NEON; ++path) {
       const fosls_options options = {.size = sizeof options, .path = path};
       fosls_kernel_info info = {.size = sizeof info};
       fosls_kernel_f64* kernel = NULL;
       const fosls_status status = fosls_kernel_new_f64(t.dim, t.degree, &options, NULL, &kernel);
+#ifdef __aarch64__
+      CHECK(status == FOSLS_OK || path != FOSLS_PATH_NEON);
+#endif
       if (status == FOSLS_ERROR_UNSUPPORTED && path >= FOSLS_PATH_AVX2) continue;
       CHECK_OK(fosls_kernel_get_info_f64(kernel, &info));
       CHECK(path == FOSLS_PATH_AUTO ? info.path >= FOSLS_PATH_PORTABLE : info.path == path);

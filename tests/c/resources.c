@@ -146,7 +146,7 @@ int main(void) {
   for (size_t i = 0; i < THREADS * ARRAYS; ++i) workers[i / ARRAYS].ends[i % ARRAYS] = fenced_end();
   for (size_t dim = 2; dim <= 3; ++dim) {
     for (size_t degree = 0; degree <= 5 - dim; ++degree) {
-      for (int path = FOSLS_PATH_AUTO; path <= FOSLS_PATH_AVX512; ++path) {
+      for (int path = FOSLS_PATH_AUTO; path <= FOSLS_PATH_NEON; ++path) {
         const fosls_options options = {.size = sizeof options, .path = path};
         fosls_kernel_f64* kernel = NULL;
         if (fosls_kernel_new_f64(dim, degree, &options, NULL, &kernel) != FOSLS_OK) {

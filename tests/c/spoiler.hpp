@@ -126,7 +126,8 @@ class Spoiler {
 
   template <class T>
   void single(T* const& value) {
-    if constexpr (is_one_of<T, fosls_kernel_f64, fosls_kernel_f32, fosls_doerfler_f64, fosls_doerfler_f32>) {
+    if constexpr (is_one_of<T, fosls_kernel_f64, fosls_kernel_f32, fosls_doerfler_f64, fosls_doerfler_f32,
+                            fosls_prepared_f64, fosls_prepared_f32>) {
       pointer(value, 0);
     } else {
       pointer(value, sizeof(T));

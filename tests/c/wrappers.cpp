@@ -55,6 +55,15 @@ struct Suite {
     check_cell(fosls::Kernel<T>(2, 0, {9, FOSLS_PATH_PLAIN}, reference.tabulation()), triangle);
     const LowestOrder<T> physical;
     check_cell(fosls::MappedCell<T>{2, physical.weights, physical.tabulation()});
+    auto varying = equation;
+    varying.c = Field::at_vertices({});
+    const fosls::Prepared<T> prepared({2, 0, {}, reference.tabulation()}, varying);
+    Vector matrix(36), load(6), parts(2);
+    prepared.matrix_and_load(triangle, {3, 3, 3}, matrix, load);
+    prepared.indicator(triangle, {3, 3, 3}, x, parts);
+    CHECK_CLOSE(form(matrix), flux + balance + 6 - data, tolerance);
+    CHECK_CLOSE(dot_x(load.data()), 3, tolerance);
+    CHECK_CLOSE(parts[1], balance, tolerance);
     Vector gradient(6);
     kernel.gradient(equation, triangle, x, gradient);
     CHECK_CLOSE(dot_x(gradient.data()), flux + balance + 3 - data, tolerance);
@@ -137,6 +146,17 @@ struct Suite {
     CHECK_CLOSE(norms[1], 1.0 / 6 + 1.0 / 12 + 0.125 + std::sqrt(2.0 / 5), tolerance);
   }
 
+  // The solution of the system is (1, 2).
+  void condensation() const {
+    Vector matrix(1), vector(1), recovery(2), all(2);
+    fosls::condense<T>({4, 2, 2, 3}, {8, 8}, {1, 0}, matrix, vector, recovery);
+    CHECK(matrix[0] == 2 && vector[0] == 4);
+    fosls::expand<T>(recovery, {1, 0}, {2}, all);
+    CHECK(all == Vector{1, 2});
+    const auto interior = fosls::interior_unknowns(2, 2);
+    CHECK(std::accumulate(interior.begin(), interior.end(), 0) == 6 + 1);
+  }
+
   void geometry() const {
     const T cell[] = {1, 1, 4, 1, 1, 5};
     T size[1], barycentric[3], point[2];
@@ -157,8 +177,9 @@ struct Suite {
     CHECK(fosls::peclet<T>(0.25, 3, 2) == 12 && fosls::streamline_weight<T>(0.25, 4, 2) == 1);
     CHECK(fosls::speed_scale<T>(0.25, 2, 3, 4) == 8);
     const T huge = std::numeric_limits<T>::max();
-    CHECK(refusal([&] { fosls::from_barycentric<T>(2, cell, {-huge, huge, 0}, point); }).status() ==
-          FOSLS_ERROR_OVERFLOW);
+    CHECK(refusal([&] {
+            fosls::from_barycentric<T>(2, cell, {-huge, huge, 0}, point);
+          }).status() == FOSLS_ERROR_OVERFLOW);
   }
 
   void marking() const {
@@ -187,6 +208,7 @@ struct Suite {
     batch(FOSLS_PATH_PLAIN);
     facets();
     solutions();
+    condensation();
     geometry();
     marking();
   }

@@ -1,11 +1,10 @@
 //! Reference bases. Whatever its source, each function is kept as nodal values of degree k + 1, so
 //! it can be evaluated at any point.
 
-mod lagrange;
 mod raviart_thomas;
 mod tabulation;
 
-pub(crate) use lagrange::{Lattice, Nodal};
+pub(crate) use crate::lattice::{Lattice, Nodal};
 pub use tabulation::Tabulation;
 
 use crate::element::{Element, MAX_DOFS, MAX_U};

@@ -1,33 +1,24 @@
 //! The kernel: tables built once from a basis, and the calls that use them.
 
-mod fill;
-mod tables;
+mod engine;
+mod prepared;
 
-pub(crate) use tables::{Block, Layout, PAIRS, ROW, Row, Tables, tensor_terms};
+pub use prepared::Prepared;
 
 use crate::basis::Basis;
 use crate::element::Element;
 use crate::equation::Equation;
-use crate::error::{Error, ErrorKind, output, require, require_length};
-use crate::field::{Extents, Field};
+use crate::error::{Error, ErrorKind, output, require};
 use crate::geometry::Simplex;
 use crate::norm::ErrorNorms;
 use crate::plain::{Facet, Plain};
 use crate::quadrature::Rule;
 use crate::scalar::{Real, Scalar};
 use crate::solution::CellSolution;
-use crate::tuned::{Call, Routines, Simd};
+use crate::tables::{Layout, Points, Tables, fill};
+use crate::tuned::{Operation, Routines, Simd};
 use core::ops::{Deref, DerefMut};
-
-/// One of a kernel's two quadrature rules.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Points {
-    /// Of degree 2k + 4, for calls that do not involve f: the matrix and the action.
-    Operator,
-    /// Of [`Options::source_degree`], for all other calls. β and c are then needed here too.
-    Source,
-}
+use engine::{Engine, count_cells};
 
 /// The choices made when a kernel is built.
 #[derive(Clone, Copy, Debug, Default)]
@@ -87,16 +78,16 @@ impl<R: Real, S: DerefMut<Target = [R]>> Kernel<R, S> {
                 .unwrap_or(element.operator_rule().degree()),
         )?;
         let simd = options.simd.unwrap_or_else(Simd::best);
-        let routines = R::routines(simd, element)
+        let routines = Routines::new(simd, element)
             .ok_or(Error::new(ErrorKind::Unsupported, "instruction set"))?;
-        let mut layout = Layout::new(basis, source);
+        let mut layout = Layout::new(basis, source, routines.lanes);
         let mut storage = allocate(layout.storage_len());
         require(
             storage.len() >= layout.storage_len(),
             ErrorKind::WrongLength,
             "storage",
         )?;
-        fill::fill(basis, &mut layout, &mut storage);
+        fill(basis, &mut layout, &mut storage);
         Ok(Self {
             layout,
             simd,
@@ -113,20 +104,10 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
     }
 
     #[inline(always)]
-    fn call<'a>(
-        &'a self,
-        rule: Points,
-        equation: &'a Equation<'a, R>,
-        vertices: &'a [R],
-        x: &'a [R],
-    ) -> Call<'a, R> {
-        Call {
+    fn engine(&self) -> Engine<'_, R> {
+        Engine {
             tables: self.tables(),
-            rule,
-            points: self.tables().num_points(rule),
-            equation,
-            vertices,
-            x,
+            routines: &self.routines,
         }
     }
 
@@ -142,7 +123,7 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
 
     /// One of the two rules, on the reference simplex.
     pub fn rule(&self, points: Points) -> Rule {
-        self.layout.rule(points)
+        self.tables().rule(points)
     }
 
     /// The number of points of a rule.
@@ -164,12 +145,10 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
     ) -> Result<(), Error> {
         let (dim, count) = (self.element().dim(), self.num_points(points));
         let cells = vertices.chunks((dim + 1) * dim);
-        require(
-            vertices.len().is_multiple_of((dim + 1) * dim),
-            ErrorKind::WrongLength,
-            "vertices",
+        let out = output(
+            out,
+            count_cells(dim, vertices.len())?.saturating_mul(count * dim),
         )?;
-        let out = output(out, cells.len().saturating_mul(count * dim))?;
         for (cell, vertices) in cells.clone().enumerate() {
             Simplex::new(dim, vertices).map_err(|error| error.in_cell(cell))?;
         }
@@ -185,43 +164,41 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
     }
 
     /// The symmetric cell matrices A, as `[cell][row][column]`.
-    #[inline]
+    #[inline(always)]
     pub fn matrix(
         &self,
         equation: &Equation<'_, R>,
         vertices: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        let call = self.call(Points::Operator, equation, vertices, &[]);
-        if equation.axisymmetric || !equation.diffusivity.is_identity() {
-            let n = self.element().dofs();
-            return self.cell_by_cell(&call, [0, n * n], out, |e, v, _, out| {
-                self.plain().matrix(e, v, out)
-            });
-        }
-        (self.routines.matrix)(&call, out)
+        self.engine().run(
+            Operation::Matrix,
+            Points::Operator,
+            equation,
+            [vertices, &[]],
+            out,
+        )
     }
 
     /// The load vectors b, as `[cell][unknown]`.
-    #[inline]
+    #[inline(always)]
     pub fn load(
         &self,
         equation: &Equation<'_, R>,
         vertices: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        let call = self.call(Points::Source, equation, vertices, &[]);
-        if equation.axisymmetric || !equation.diffusivity.is_identity() {
-            let n = self.element().dofs();
-            return self.cell_by_cell(&call, [0, n], out, |e, v, _, out| {
-                self.plain().load(e, v, out)
-            });
-        }
-        (self.routines.load)(&call, out)
+        self.engine().run(
+            Operation::Load,
+            Points::Source,
+            equation,
+            [vertices, &[]],
+            out,
+        )
     }
 
     /// A x for each cell, without forming A.
-    #[inline]
+    #[inline(always)]
     pub fn action(
         &self,
         equation: &Equation<'_, R>,
@@ -229,19 +206,18 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         x: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        let call = self.call(Points::Operator, equation, vertices, x);
-        if equation.axisymmetric || !equation.diffusivity.is_identity() {
-            let n = self.element().dofs();
-            return self.cell_by_cell(&call, [n, n], out, |e, v, x, out| {
-                self.plain().action(e, v, x, out)
-            });
-        }
-        (self.routines.gradient)(&call, out)
+        self.engine().run(
+            Operation::Gradient,
+            Points::Operator,
+            equation,
+            [vertices, x],
+            out,
+        )
     }
 
     /// A x − b for each cell: half the gradient of the functional. It is formed from the residuals
     /// and so keeps digits that A has lost, which is what iterative refinement needs.
-    #[inline]
+    #[inline(always)]
     pub fn gradient(
         &self,
         equation: &Equation<'_, R>,
@@ -249,18 +225,18 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         x: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        let call = self.call(Points::Source, equation, vertices, x);
-        if equation.axisymmetric || !equation.diffusivity.is_identity() {
-            let n = self.element().dofs();
-            return self.cell_by_cell(&call, [n, n], out, |e, v, x, out| {
-                self.plain().gradient(e, v, x, out)
-            });
-        }
-        (self.routines.gradient)(&call, out)
+        self.engine().run(
+            Operation::Gradient,
+            Points::Source,
+            equation,
+            [vertices, x],
+            out,
+        )
     }
 
-    /// The two parts of η_K² for each cell: ‖σ + √ε ∇u‖², then ‖√ε div σ + β·∇u + c u − f‖².
-    #[inline]
+    /// The two parts of η_K² for each cell: ‖K^(−1/2) σ + √ε K^(1/2) ∇u‖², then
+    /// ‖√ε div σ + β·∇u + c u − f‖².
+    #[inline(always)]
     pub fn indicator(
         &self,
         equation: &Equation<'_, R>,
@@ -268,16 +244,19 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         x: &[R],
         out: &mut [R],
     ) -> Result<(), Error> {
-        let call = self.call(Points::Source, equation, vertices, x);
-        if equation.axisymmetric || !equation.diffusivity.is_identity() {
-            let n = self.element().dofs();
-            return self.cell_by_cell(&call, [n, 2], out, |e, v, x, out| {
-                self.plain()
-                    .indicator(e, v, x)
-                    .map(|parts| out.copy_from_slice(&parts))
-            });
-        }
-        (self.routines.indicator)(&call, out)
+        self.engine().run(
+            Operation::Indicator,
+            Points::Source,
+            equation,
+            [vertices, x],
+            out,
+        )
+    }
+
+    /// Checks ε, the scales and the constant fields once, for calls on one cell at a time. Of any other
+    /// field only the layout is read, as in `Field::AtVertices(&[])`.
+    pub fn prepare(&self, equation: &Equation<'_, R>) -> Result<Prepared<'_, R>, Error> {
+        Prepared::new(self.engine(), equation)
     }
 
     /// The same integrals by plain quadrature, over any scalar.
@@ -308,53 +287,5 @@ impl<R: Real, S: Deref<Target = [R]>> Kernel<R, S> {
         grad_u: &[T],
     ) -> Result<ErrorNorms<T>, Error> {
         self.plain().error_norms(equation, vertices, x, [u, grad_u])
-    }
-
-    /// A batch by plain quadrature, with `inputs` of x and `outputs` of `out` for each cell.
-    #[cold]
-    fn cell_by_cell(
-        &self,
-        call: &Call<'_, R>,
-        [inputs, outputs]: [usize; 2],
-        out: &mut [R],
-        integrate: impl Fn(&Equation<'_, R>, &[R], &[R], &mut [R]) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let dim = self.element().dim();
-        let cells = call.vertices.len().div_ceil((dim + 1) * dim);
-        require_length(call.vertices.len(), cells * (dim + 1) * dim, "vertices")?;
-        let mut equation = *call.equation;
-        if call.rule == Points::Operator {
-            equation.f = Field::Zero;
-        }
-        equation.validate_shape(
-            Extents {
-                dim,
-                cells,
-                points: call.points,
-            },
-            true,
-        )?;
-        require_length(call.x.len(), cells.saturating_mul(inputs), "x")?;
-        let out = output(out, cells.saturating_mul(outputs))?;
-        let part = |values, cell| Field::PerCell(values).of_cell(cell, cells).values();
-        for cell in 0..cells {
-            self.plain()
-                .check(
-                    call.rule,
-                    &equation.of_cell(cell, cells),
-                    part(call.vertices, cell),
-                    part(call.x, cell),
-                )
-                .map_err(|error| error.in_cell(cell))?;
-        }
-        for (cell, out) in out.chunks_mut(outputs).enumerate() {
-            integrate(
-                &equation.of_cell(cell, cells),
-                part(call.vertices, cell),
-                part(call.x, cell),
-                out,
-            )?;
-        }
-        Ok(())
     }
 }

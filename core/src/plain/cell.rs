@@ -3,10 +3,10 @@ use crate::equation::{CellPoint, Equation};
 use crate::error::Error;
 use crate::field::Field;
 use crate::geometry::{Radii, Simplex};
-use crate::kernel::{Points, Tables};
 use crate::norm::{ErrorNorms, error_norms};
-use crate::scalar::{Real, Scalar, number, require_finite};
+use crate::scalar::{Real, Scalar, number};
 use crate::solution::CellSolution;
+use crate::tables::{Points, Tables};
 
 /// A kernel's cell integrals by plain quadrature, on one cell and over any [`Scalar`].
 ///
@@ -81,19 +81,6 @@ impl<'k, R: Real> Plain<'k, R> {
             simplex,
             radii: simplex.radii(equation.axisymmetric)?,
         })
-    }
-
-    /// Fails if any integral over the cell would.
-    pub(crate) fn check<T: Scalar>(
-        &self,
-        rule: Points,
-        equation: &Equation<'_, T>,
-        vertices: &[T],
-        x: &[T],
-    ) -> Result<(), Error> {
-        require_finite(x, "x")?;
-        self.term(rule, equation, vertices)?
-            .require_representable(x)
     }
 
     pub(crate) fn error_norms<T: Scalar>(

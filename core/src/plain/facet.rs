@@ -6,9 +6,9 @@ use crate::equation::{CellPoint, Equation};
 use crate::error::{Error, ErrorKind, output, require};
 use crate::field::Extents;
 use crate::geometry::{Radii, Simplex};
-use crate::kernel::Tables;
 use crate::scalar::{Real, Scalar, dot, number, representable, require_epsilon, sqrt};
 use crate::small_matrix::Cholesky;
+use crate::tables::Tables;
 
 /// The most unknowns of σ on one facet.
 const MAX_FACET_DOFS: usize = 6;

@@ -2,12 +2,8 @@
 
 mod cell;
 mod facet;
-mod host_rule;
-mod mapped;
-mod mapped_facet;
 mod term;
 
 pub use cell::Plain;
 pub use facet::Facet;
-pub use mapped::MappedCell;
-pub use mapped_facet::MappedFacet;
+pub(crate) use term::{Sample, Term};

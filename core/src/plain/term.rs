@@ -1,15 +1,13 @@
 //! One sum of squared residuals, and the matrix, vectors and value that follow from it.
 
 use crate::boundary::BoundaryResidual;
+use crate::element::MAX_MAPPED_DOFS;
 use crate::equation::{CellPoint, Equation};
 use crate::error::{Error, output};
 use crate::scalar::{Scalar, dot, input, representable, sqrt};
 
-/// The most unknowns of a cell: enough for RT_3 × Q_4 on a hexahedron.
-pub(super) const MAX_MAPPED_DOFS: usize = 384;
-
 /// The residuals at one quadrature point: three components of the flux residual, then the scalar one.
-pub(super) struct Sample<T> {
+pub(crate) struct Sample<T> {
     /// What each basis function adds to the residuals.
     columns: heapless::Vec<[T; 4], MAX_MAPPED_DOFS>,
     /// The weights of the squared flux and scalar residuals.
@@ -81,7 +79,7 @@ impl<T: Scalar> Sample<T> {
 }
 
 /// Σ_q ‖L_q x − d_q‖², weighted, with inputs that have been checked.
-pub(super) trait Term<T: Scalar> {
+pub(crate) trait Term<T: Scalar> {
     fn dofs(&self) -> usize;
     fn points(&self) -> usize;
     fn sample(&self, q: usize, sample: &mut Sample<T>);

@@ -1,42 +1,64 @@
 //! The two ways to fill a pack's lanes.
 
 use super::pack::Pack;
-use crate::kernel::{ROW, Row};
+use crate::tables::MAX_LANES;
 use core::marker::PhantomData;
 
-pub(super) const MAX_PACKS: usize = 4;
-
-/// Up to four fields at the packs of one step.
-pub(super) type Fields<P> = [[P; 4]; MAX_PACKS];
-
-/// The cells that a kernel works on at once.
+/// The cells that a routine works on at once.
 ///
-/// `ACROSS` puts one cell in each lane and takes a few points at a time. Otherwise there is a single
-/// cell, its data are the same in all lanes, and the lanes hold successive points.
+/// `ACROSS` puts one cell in each lane, so a vector over modes, points or unknowns takes a pack for
+/// each entry. Otherwise there is a single cell, its geometry is the same in all lanes, and the
+/// lanes hold successive entries.
 #[derive(Clone, Copy)]
 pub(super) struct Group<P, const ACROSS: bool> {
-    pub first: usize,
-    /// The packs of points or modes that are worked on together, to hide latency and share loads.
-    pub packs: usize,
+    first: usize,
     pack: PhantomData<P>,
 }
 
 impl<P: Pack, const ACROSS: bool> Group<P, ACROSS> {
     pub const CELLS: usize = if ACROSS { P::LANES } else { 1 };
+    /// The entries of a vector that one pack holds.
+    pub const WIDTH: usize = if ACROSS { 1 } else { P::LANES };
 
     #[inline(always)]
     pub fn new(first: usize) -> Self {
         Self {
             first,
-            packs: if ACROSS { 2 } else { 1 },
             pack: PhantomData,
         }
     }
 
-    /// The points or modes that one step covers.
+    /// The groups that cover at least [`Self::CELLS`] cells. The last may overlap the one before.
     #[inline(always)]
-    pub fn step(&self) -> usize {
-        if ACROSS { self.packs } else { P::LANES }
+    pub fn covering(cells: usize) -> impl Iterator<Item = Self> {
+        (0..cells.div_ceil(Self::CELLS))
+            .map(move |index| Self::new((index * Self::CELLS).min(cells - Self::CELLS)))
+    }
+
+    /// The packs of a vector with this many entries.
+    #[inline(always)]
+    pub fn packs(entries: usize) -> usize {
+        entries.div_ceil(Self::WIDTH)
+    }
+
+    /// One pack of a vector that is the same for every cell.
+    #[inline(always)]
+    pub fn shared(vector: &[P::Real], pack: usize) -> P {
+        if ACROSS {
+            P::splat(vector[pack])
+        } else {
+            P::load(&vector[pack * P::LANES..][..P::LANES])
+        }
+    }
+
+    /// One entry of a vector in packs, in all the lanes of its cell.
+    #[inline(always)]
+    pub fn entry(vector: &[P::Real], index: usize) -> P {
+        if ACROSS {
+            P::load(&vector[index * P::LANES..][..P::LANES])
+        } else {
+            P::splat(vector[index])
+        }
     }
 
     /// The group's part of an array with `stride` values per cell.
@@ -45,7 +67,12 @@ impl<P: Pack, const ACROSS: bool> Group<P, ACROSS> {
         &values[self.first * stride..][..Self::CELLS * stride]
     }
 
-    /// The group's values from an array with `out.len()` of them per cell.
+    #[inline(always)]
+    pub fn part_mut<'a>(&self, values: &'a mut [P::Real], stride: usize) -> &'a mut [P::Real] {
+        &mut values[self.first * stride..][..Self::CELLS * stride]
+    }
+
+    /// From an array with `out.len()` values per cell, each value in all the lanes of its cell.
     #[inline(always)]
     pub fn read(&self, values: &[P::Real], out: &mut [P]) {
         let part = self.part(values, out.len());
@@ -57,100 +84,67 @@ impl<P: Pack, const ACROSS: bool> Group<P, ACROSS> {
             }
         }
     }
-
-    /// Writes each cell's sums, which were accumulated over the points, to the group's part.
-    #[inline(always)]
-    pub fn write(sums: &[P], part: &mut [P::Real]) {
-        if ACROSS {
-            transpose_out(sums, part);
-        } else {
-            let part = &mut part[..sums.len()];
-            for i in 0..sums.len() {
-                part[i] = sums[i].sum();
-            }
-        }
-    }
-
-    /// A table's entry at one pack of the step that starts at point or mode `at`.
-    #[inline(always)]
-    pub fn entry(&self, row: &Row<P::Real>, at: usize, pack: usize) -> P {
-        if ACROSS {
-            P::splat(row[at % ROW / self.packs * self.packs + pack])
-        } else {
-            P::from_row(row, at)
-        }
-    }
-
-    /// Σ_i x_i · rows[i][field]
-    #[inline(always)]
-    pub fn combine(&self, rows: &[Row<P::Real>], fields: usize, at: usize, x: &[P]) -> Fields<P> {
-        let mut sums = [[P::zero(); 4]; MAX_PACKS];
-        for (rows, &x) in rows[..x.len() * fields].chunks_exact(fields).zip(x) {
-            for index in 0..self.packs * fields {
-                let (pack, field) = (index / fields, index % fields);
-                sums[pack][field] = self
-                    .entry(&rows[field], at, pack)
-                    .mul_add(x, sums[pack][field]);
-            }
-        }
-        sums
-    }
-
-    /// y_i += Σ_field values[field] · rows[i][field]
-    #[inline(always)]
-    pub fn spread(
-        &self,
-        rows: &[Row<P::Real>],
-        fields: usize,
-        at: usize,
-        values: &Fields<P>,
-        y: &mut [P],
-    ) {
-        for (rows, y) in rows[..y.len() * fields].chunks_exact(fields).zip(y) {
-            for index in 0..self.packs * fields {
-                let (pack, field) = (index / fields, index % fields);
-                *y = self
-                    .entry(&rows[field], at, pack)
-                    .mul_add(values[pack][field], *y);
-            }
-        }
-    }
 }
 
 /// `out[i]` gets `values[lane * stride + i]` in each lane, or zero past the end.
 #[inline(always)]
 pub(super) fn transpose_in<P: Pack>(values: &[P::Real], stride: usize, out: &mut [P]) {
-    for (block, out) in out.chunks_mut(P::LANES).enumerate() {
-        let mut square = [P::zero(); ROW];
-        for lane in 0..P::LANES {
-            square[lane] = P::load(
-                values
-                    .get(lane * stride + block * P::LANES..)
-                    .unwrap_or_default(),
-            );
-        }
-        P::transpose(&mut square);
-        for i in 0..P::LANES {
-            if i < out.len() {
-                out[i] = square[i];
-            }
+    let whole = out.len() / P::LANES * P::LANES;
+    for block in 0..whole / P::LANES {
+        let first = block * P::LANES;
+        read_square(values, first, stride, &mut out[first..][..P::LANES]);
+    }
+    if whole < out.len() {
+        read_square(values, whole, stride, &mut out[whole..]);
+    }
+}
+
+#[inline(always)]
+fn read_square<P: Pack>(values: &[P::Real], first: usize, stride: usize, out: &mut [P]) {
+    let mut square = [P::zero(); MAX_LANES];
+    for lane in 0..P::LANES {
+        square[lane] = P::load(values.get(first + lane * stride..).unwrap_or_default());
+    }
+    P::transpose(&mut square);
+    for i in 0..P::LANES {
+        if i < out.len() {
+            out[i] = square[i];
         }
     }
 }
 
 /// `out[lane * packs.len() + i]` gets that lane of `packs[i]`.
 #[inline(always)]
-fn transpose_out<P: Pack>(packs: &[P], out: &mut [P::Real]) {
-    for (block, part) in packs.chunks(P::LANES).enumerate() {
-        let mut square = [P::zero(); ROW];
-        for i in 0..P::LANES {
-            if i < part.len() {
-                square[i] = part[i];
-            }
+pub(super) fn transpose_out<P: Pack>(packs: &[P], out: &mut [P::Real]) {
+    let (stride, whole) = (packs.len(), packs.len() / P::LANES * P::LANES);
+    for block in 0..whole / P::LANES {
+        let first = block * P::LANES;
+        write_square(&packs[first..][..P::LANES], stride, &mut out[first..]);
+    }
+    if whole < stride {
+        write_square(&packs[whole..], stride, &mut out[whole..]);
+    }
+}
+
+/// Writes each lane of at most [`Pack::LANES`] packs to a row of its own.
+#[inline(always)]
+pub(super) fn write_square<P: Pack>(packs: &[P], stride: usize, out: &mut [P::Real]) {
+    let mut square = [P::zero(); MAX_LANES];
+    for i in 0..P::LANES {
+        if i < packs.len() {
+            square[i] = packs[i];
         }
-        P::transpose(&mut square);
-        for lane in 0..P::LANES {
-            square[lane].store(&mut out[lane * packs.len() + block * P::LANES..][..part.len()]);
-        }
+    }
+    P::transpose(&mut square);
+    for lane in 0..P::LANES {
+        square[lane].store(&mut out[lane * stride..][..packs.len()]);
+    }
+}
+
+/// Writes as much of a single cell's vector as `out` holds.
+#[inline(always)]
+pub(super) fn write_vector<P: Pack>(packs: &[P], out: &mut [P::Real]) {
+    for (index, pack) in packs.iter().enumerate() {
+        pack.store(&mut out[index * P::LANES..]);
     }
 }

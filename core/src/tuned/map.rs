@@ -2,172 +2,237 @@
 
 use super::group::Group;
 use super::pack::Pack;
-use crate::equation::{Equation, Scales};
-use crate::geometry::{Matrix, adjugate, determinant_sensitivity, diagonal};
-use crate::scalar::{Real, number, precision, sqrt};
-
-/// √ε and the roots of the weights of the two residuals.
-#[derive(Clone, Copy)]
-pub(super) struct Roots<R> {
-    epsilon: R,
-    flux: R,
-    balance: R,
-}
-
-impl<R: Real> Roots<R> {
-    #[inline(always)]
-    pub fn new(equation: &Equation<'_, R>, dim: usize) -> Self {
-        let (epsilon, scales) = (sqrt(equation.epsilon), equation.scales);
-        if scales.length == R::one() && scales.speed == R::one() {
-            return Self {
-                epsilon,
-                flux: R::one(),
-                balance: R::one(),
-            };
-        }
-        Self::scaled(epsilon, scales, dim)
-    }
-
-    /// Apart, or the compiler computes these roots even when it then discards them.
-    #[inline(never)]
-    fn scaled(epsilon: R, scales: Scales<R>, dim: usize) -> Self {
-        let [flux, balance] = scales.residual_weights(dim);
-        Self {
-            epsilon,
-            flux: sqrt(flux),
-            balance: sqrt(balance),
-        }
-    }
-}
-
-/// Upper bounds on the data of a call. NaN if any value is.
-#[derive(Clone, Copy)]
-pub(super) struct Magnitudes<R> {
-    pub beta: R,
-    pub c: R,
-    pub f: R,
-    /// Of the basis functions and of the function with the coefficients x.
-    pub functions: R,
-}
-
-/// With the root of each weight and of |det J| folded in, the residuals on the reference cell are
-///
-/// - flux_i = Σ_a `sigma[i][a]` σ̂_a + Σ_a `gradient[a][i]` ∂_a u,
-/// - balance = `divergence` div σ̂ + Σ_a (`velocity` β)_a ∂_a u + `volume` (c u − f),
-///
-/// the first up to its sign.
-pub(super) struct Map<P> {
-    pub sigma: Matrix<P>,
-    pub gradient: Matrix<P>,
-    pub divergence: P,
-    pub velocity: Matrix<P>,
-    pub volume: P,
-}
+use crate::geometry::{Matrix, adjugate, diagonal};
+use crate::scalar::precision;
 
 /// The Jacobians of a group of cells.
 pub(super) struct Jacobian<P, const D: usize> {
+    pub vertices: [[P; D]; 4],
     matrix: Matrix<P>,
-    /// |x_(a+1),i| + |x_0,i|
-    reach: Matrix<P>,
-    cofactors: Matrix<P>,
-    determinant: P,
+    adjugate: Matrix<P>,
+    pub determinant: P,
 }
 
 impl<P: Pack, const D: usize> Jacobian<P, D> {
     #[inline(always)]
-    pub fn new<const ACROSS: bool>(group: Group<P, ACROSS>, vertices: &[P::Real]) -> Self {
-        let mut corners = [[P::zero(); D]; 4];
-        group.read(vertices, corners[..=D].as_flattened_mut());
-        let (mut matrix, mut reach) = ([[P::zero(); 3]; 3], [[P::zero(); 3]; 3]);
+    pub fn new<const ACROSS: bool>(group: Group<P, ACROSS>, coordinates: &[P::Real]) -> Self {
+        let mut vertices = [[P::zero(); D]; 4];
+        group.read(coordinates, vertices[..D + 1].as_flattened_mut());
+        let mut matrix = [[P::zero(); 3]; 3];
         for i in 0..D {
             for a in 0..D {
-                let (x, origin) = (corners[a + 1][i], corners[0][i]);
-                matrix[i][a] = x - origin;
-                reach[i][a] = x.abs() + origin.abs();
+                matrix[i][a] = vertices[a + 1][i] - vertices[0][i];
             }
         }
-        let cofactors = adjugate::<P, true>(D, &matrix);
+        let adjugate = adjugate::<P, true>(D, &matrix);
+        let determinant = diagonal(D, &adjugate, &matrix, 0);
         Self {
+            vertices,
             matrix,
-            reach,
-            cofactors,
-            determinant: diagonal(D, &cofactors, &matrix, 0),
+            adjugate,
+            determinant,
         }
     }
 
+    /// Σ |J_ia|, and a bound on the same sum for the adjugate.
     #[inline(always)]
-    pub fn map(&self, roots: Roots<P::Real>) -> Map<P> {
-        let root = self.determinant.abs().sqrt();
-        let signed = root * (P::splat(number(1.0)) / self.determinant);
-        let (flux, balance) = (
-            signed * P::splat(roots.flux),
-            signed * P::splat(roots.balance),
-        );
-        let diffusive = signed * P::splat(roots.flux * roots.epsilon);
-        let (mut sigma, mut gradient, mut velocity) = (self.matrix, self.cofactors, self.cofactors);
+    pub fn edges_and_faces(&self) -> (P, P) {
+        let mut edges = P::nothing();
         for i in 0..D {
             for a in 0..D {
-                sigma[i][a] = sigma[i][a] * flux;
-                gradient[a][i] = gradient[a][i] * diffusive;
-                velocity[a][i] = velocity[a][i] * balance;
+                edges = edges + self.matrix[i][a].abs();
             }
         }
-        let divergence = signed * P::splat(roots.balance * roots.epsilon);
-        Map {
-            sigma,
-            gradient,
-            divergence,
-            velocity,
-            volume: root * P::splat(roots.balance),
-        }
+        (edges, if D == 2 { edges } else { edges * edges })
     }
 
-    /// Whether every cell is finite and not degenerate, and no result can overflow.
+    /// True only if every cell is finite and passes the test of [`Simplex`](crate::Simplex). It is
+    /// cheaper than that test, and false for some needles that pass it.
     #[inline(always)]
-    pub fn is_safe(&self, roots: Roots<P::Real>, data: Magnitudes<P::Real>) -> bool {
-        let mut sizes = self.matrix;
-        let (mut edges, mut faces) = (P::zero(), P::zero());
+    pub fn is_surely_regular(&self) -> bool {
+        let (edges, faces) = self.edges_and_faces();
+        let mut reach = edges;
         for i in 0..D {
-            for a in 0..D {
-                sizes[i][a] = sizes[i][a].abs();
-                edges = edges + sizes[i][a];
-                faces = faces + self.cofactors[a][i].abs();
-            }
+            reach = self.vertices[0][i].abs().mul_add(P::number(2.0), reach);
         }
         let (epsilon, tiny) = precision::<P::Real>();
-        let sensitivity = determinant_sensitivity(D, &adjugate::<P, false>(D, &sizes), &self.reach);
-        let volume = self.determinant.abs();
-        let regular = sensitivity
-            .mul_add(P::splat(epsilon), P::splat(tiny))
-            .all_less(volume);
+        let noise = (P::splat(epsilon + epsilon) * reach).mul_add(faces, P::splat(tiny));
+        noise.all_less(self.determinant.abs())
+    }
 
-        // Each residual is at most `bound` / √|det J|, and each result at most its square.
-        let (flux, balance) = (roots.flux * data.functions, roots.balance * data.functions);
-        let of_faces = P::splat(flux * roots.epsilon + balance * (data.beta + number(1.0)));
-        let of_volume = P::splat(balance * data.c + roots.balance * data.f);
-        let bound = edges.mul_add(
-            P::splat(flux),
-            faces.mul_add(
-                of_faces,
-                volume.mul_add(of_volume, P::splat(balance * roots.epsilon)),
-            ),
-        );
-        let room = P::splat(number::<P::Real>(0.25) / tiny);
-        regular & (bound * bound).all_less(volume * room)
+    /// y at the vertices of triangles, with round-off below the axis removed.
+    #[inline(always)]
+    pub fn radii(&self) -> [P; 4] {
+        let mut radii = [P::zero(); 4];
+        for vertex in 0..3 {
+            let y = self.vertices[vertex][1];
+            radii[vertex] = (y + y.abs()) * P::number(0.5);
+        }
+        radii
+    }
+
+    #[inline(always)]
+    pub fn map(&self, epsilon: P::Real, weights: [P::Real; 2]) -> Map<P, D> {
+        let reciprocal = P::number(1.0) / self.determinant.abs();
+        Map::new(
+            &self.matrix,
+            &self.adjugate,
+            self.determinant,
+            epsilon,
+            weights,
+            reciprocal,
+        )
     }
 }
 
-impl<P: Pack> Map<P> {
-    /// The coefficients of each ∂_a u, and then of u, in the balance residual.
+/// The residuals in terms of the reference functions. Times det J, they are
+///
+/// - flux_i = Σ_a `sigma[i][a]` σ̂_a + Σ_a `gradient[i][a]` ∂_a u,
+/// - balance = `root` div σ̂ + Σ_a `hoop[a]` σ̂_a + Σ_a (`velocity` β)_a ∂_a u + det J (c u − f).
+#[derive(Clone, Copy)]
+pub(super) struct Map<P, const D: usize> {
+    pub sigma: [[P; D]; D],
+    pub gradient: [[P; D]; D],
+    /// √ε
+    pub root: P,
+    /// Zero without axisymmetry.
+    pub hoop: [P; D],
+    velocity: [[P; D]; D],
+    pub determinant: P,
+    /// Of the squares of these two residuals.
+    pub weights: [P; 2],
+    /// The row of J that gives σ_y.
+    radial: [P; D],
+}
+
+impl<P: Pack, const D: usize> Map<P, D> {
     #[inline(always)]
-    pub fn transport<const D: usize>(&self, beta: &[P; D], c: P) -> [P; 4] {
-        let mut transport = [self.volume * c; 4];
-        for a in 0..D {
-            transport[a] = self.velocity[a][0] * beta[0];
-            for i in 1..D {
-                transport[a] = self.velocity[a][i].mul_add(beta[i], transport[a]);
+    fn new(
+        jacobian: &Matrix<P>,
+        adjugate: &Matrix<P>,
+        determinant: P,
+        epsilon: P::Real,
+        weights: [P::Real; 2],
+        scale: P,
+    ) -> Self {
+        let (root, zeros) = (P::splat(epsilon).sqrt(), [P::zero(); D]);
+        let [mut sigma, mut gradient, mut velocity] = [[zeros; D]; 3];
+        for i in 0..D {
+            for a in 0..D {
+                sigma[i][a] = jacobian[i][a];
+                gradient[i][a] = root * adjugate[a][i];
+                velocity[a][i] = adjugate[a][i];
             }
         }
+        let weights = [P::splat(weights[0]) * scale, P::splat(weights[1]) * scale];
+        Self {
+            sigma,
+            gradient,
+            root,
+            hoop: zeros,
+            velocity,
+            determinant,
+            weights,
+            radial: sigma[1],
+        }
+    }
+
+    /// For functions that are already mapped, at points with the quadrature weights `scale`.
+    #[inline(always)]
+    pub fn identity(epsilon: P::Real, weights: [P::Real; 2], scale: P) -> Self {
+        let (one, zero) = (P::number(1.0), P::zero());
+        let matrix = [[one, zero, zero], [zero, one, zero], [zero, zero, one]];
+        Self::new(&matrix, &matrix, one, epsilon, weights, scale)
+    }
+
+    /// Adds σ_y / y to the divergence, and the weight 2π y / `length`.
+    #[inline(always)]
+    pub fn set_radius(&mut self, radius: P, length: P::Real) {
+        // The padding of a pack has the radius 0.
+        let curvature = self.root / (radius + P::splat(precision::<P::Real>().1).sqrt());
+        for a in 0..D {
+            self.hoop[a] = curvature * self.radial[a];
+        }
+        let ring = radius * (P::number(core::f64::consts::TAU) / P::splat(length));
+        self.weights = [self.weights[0] * ring, self.weights[1] * ring];
+    }
+
+    /// The coefficients of each ∂_a u, and then of u, in the balance residual.
+    #[inline(always)]
+    pub fn transport(&self, beta: &[P], c: P) -> [P; 4] {
+        let mut transport = [self.determinant * c; 4];
+        for a in 0..D {
+            transport[a] = P::dot(&self.velocity[a], &beta[..D], P::nothing());
+        }
         transport
+    }
+
+    /// The weighted square of the flux residual of σ̂ and ∇̂u, which are replaced by their duals. A
+    /// gradient with no entries is zero.
+    #[inline(always)]
+    pub fn flux<const N: usize>(&self, weight: P, sigma: &mut [P; D], gradient: &mut [P; N]) -> P {
+        let (mut weighted, mut square) = ([P::zero(); D], P::nothing());
+        for i in 0..D {
+            let residual = P::dot(
+                sigma,
+                &self.sigma[i],
+                P::dot(gradient, &self.gradient[i], P::nothing()),
+            );
+            weighted[i] = weight * residual;
+            square = weighted[i].mul_add(residual, square);
+        }
+        (*sigma, *gradient) = ([P::nothing(); D], [P::nothing(); N]);
+        for i in 0..D {
+            for a in 0..D {
+                sigma[a] = self.sigma[i][a].mul_add(weighted[i], sigma[a]);
+            }
+            for a in 0..N {
+                gradient[a] = self.gradient[i][a].mul_add(weighted[i], gradient[a]);
+            }
+        }
+        square
+    }
+
+    /// The residuals of σ and of u, times the roots of their weights.
+    #[inline(always)]
+    pub fn rooted(&self, transport: [P; 4]) -> [Residuals<P, D>; 2] {
+        let (flux, balance) = (self.weights[0].sqrt(), self.weights[1].sqrt());
+        let [mut sigma, mut u] = [[[P::zero(); 4]; 4]; 2];
+        for a in 0..D {
+            for i in 0..D {
+                (sigma[i][a], u[i][a]) = (flux * self.sigma[i][a], flux * self.gradient[i][a]);
+            }
+            (sigma[D][a], u[D][a]) = (balance * self.hoop[a], balance * transport[a]);
+        }
+        (sigma[D][D], u[D][D]) = (balance * self.root, balance * transport[D]);
+        [Residuals(sigma), Residuals(u)]
+    }
+}
+
+/// The matrix that takes a function's vector and scalar to its flux and balance residuals.
+#[derive(Clone, Copy)]
+pub(super) struct Residuals<P, const D: usize>(pub [[P; 4]; 4]);
+
+impl<P: Pack, const D: usize> Residuals<P, D> {
+    #[inline(always)]
+    pub fn of(&self, function: &[P; 4]) -> [P; 4] {
+        let mut residuals = [P::zero(); 4];
+        for i in 0..D {
+            residuals[i] = P::dot(&self.0[i][..D], function, P::nothing());
+        }
+        residuals[D] = P::dot(&self.0[D][..D + 1], function, P::nothing());
+        residuals
+    }
+
+    /// One lane, in all lanes.
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> Self {
+        let mut copy = *self;
+        for i in 0..D + 1 {
+            for a in 0..D + 1 {
+                copy.0[i][a] = P::splat(P::scalars(&self.0[i])[a * P::LANES + lane]);
+            }
+        }
+        copy
     }
 }

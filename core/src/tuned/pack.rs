@@ -1,24 +1,26 @@
 //! The few vector operations that the tuned kernels are written in.
 
 use crate::geometry::Ring;
-use crate::kernel::{ROW, Row};
-use crate::scalar::{Real, abs, sqrt};
+use crate::scalar::{Real, abs, number, sqrt};
+use crate::tables::MAX_LANES;
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-/// A SIMD register of at most [`ROW`] lanes.
+/// A SIMD register of at most [`MAX_LANES`] lanes.
 ///
-/// Packs are only touched inside [`Pack::enable`]. All code that does so is `#[inline(always)]` and
-/// free of other closures, so that it is compiled with the instruction set.
-pub(super) trait Pack: Ring + Div<Output = Self> {
+/// Packs are only touched inside [`Pack::enable`]. All code that does so is `#[inline(always)]`, and
+/// so are its closures, so that it is compiled with the instruction set.
+///
+/// # Safety
+///
+/// A pack has the size and the layout of an array of its lanes.
+pub(super) unsafe trait Pack: Ring + Div<Output = Self> {
     type Real: Real;
-    /// The pack for rows of at most four entries. It is available wherever this one is.
-    type Narrow: Pack<Real = Self::Real>;
     const LANES: usize;
 
     /// Runs `work` as a function of its own, compiled for the pack's instruction set.
     fn enable<T>(work: impl FnOnce() -> T) -> T;
     /// Transposes the square that the first `LANES` packs form.
-    fn transpose(square: &mut [Self; ROW]);
+    fn transpose(square: &mut [Self; MAX_LANES]);
     fn splat(value: Self::Real) -> Self;
     /// The first lanes from `values`, and zeros if there are too few.
     fn load(values: &[Self::Real]) -> Self;
@@ -37,15 +39,63 @@ pub(super) trait Pack: Ring + Div<Output = Self> {
         Self::splat(Self::Real::default())
     }
 
-    /// The pack of a row that holds index `at` modulo the row's length.
+    /// −0, the start of a sum. Unlike 0 it changes no number, so the compiler drops the addition.
     #[inline(always)]
-    fn from_row(row: &Row<Self::Real>, at: usize) -> Self {
-        Self::load(&row[at % ROW / Self::LANES * Self::LANES..][..Self::LANES])
+    fn nothing() -> Self {
+        Self::number(-0.0)
+    }
+
+    #[inline(always)]
+    fn number(value: f64) -> Self {
+        Self::splat(number(value))
+    }
+
+    /// start + Σ a_i b_i, over the length of `a`, which is at most 4.
+    #[inline(always)]
+    fn dot(a: &[Self], b: &[Self], start: Self) -> Self {
+        let mut sum = start;
+        for i in 0..4 {
+            if i < a.len() {
+                sum = a[i].mul_add(b[i], sum);
+            }
+        }
+        sum
+    }
+
+    /// In each lane, the sum of the lanes of the pack with that index.
+    #[inline(always)]
+    fn sums(mut square: [Self; MAX_LANES]) -> Self {
+        Self::transpose(&mut square);
+        let mut count = Self::LANES;
+        while count > 1 {
+            count /= 2;
+            for i in 0..count {
+                square[i] = square[2 * i] + square[2 * i + 1];
+            }
+        }
+        square[0]
+    }
+
+    #[inline(always)]
+    fn all_finite(packs: &[Self]) -> bool {
+        let mut zeros = Self::nothing();
+        for pack in packs {
+            zeros = pack.mul_add(Self::zero(), zeros);
+        }
+        zeros.all_less(Self::number(1.0))
+    }
+
+    /// The lanes of all the packs.
+    #[inline(always)]
+    fn scalars(packs: &[Self]) -> &[Self::Real] {
+        // SAFETY: the trait's contract.
+        unsafe { core::slice::from_raw_parts(packs.as_ptr().cast(), packs.len() * Self::LANES) }
     }
 }
 
-/// Two lanes in plain Rust, which the compiler maps to SSE2, NEON or scalar code.
+/// Two lanes in plain Rust, which the compiler maps to SSE2 or scalar code.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub(super) struct Portable<R>([R; 2]);
 
 macro_rules! lanewise {
@@ -70,9 +120,9 @@ impl<R: Real> Neg for Portable<R> {
     }
 }
 
-impl<R: Real> Pack for Portable<R> {
+// SAFETY: it is an array of its lanes.
+unsafe impl<R: Real> Pack for Portable<R> {
     type Real = R;
-    type Narrow = Self;
     const LANES: usize = 2;
 
     #[inline(never)]
@@ -81,7 +131,7 @@ impl<R: Real> Pack for Portable<R> {
     }
 
     #[inline(always)]
-    fn transpose(square: &mut [Self; ROW]) {
+    fn transpose(square: &mut [Self; MAX_LANES]) {
         let [Self([a, b]), Self([c, d]), ..] = *square;
         (square[0], square[1]) = (Self([a, c]), Self([b, d]));
     }

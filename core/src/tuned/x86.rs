@@ -21,12 +21,13 @@ pub(super) fn has_avx512() -> bool {
 
 macro_rules! pack {
     (
-        $name:ident($register:ty): $real:ty, $lanes:literal, $features:literal, narrow: $narrow:ty;
+        $name:ident($register:ty): $real:ty, $lanes:literal, $features:literal;
         $add:ident $sub:ident $mul:ident $div:ident $fma:ident $sqrt:ident $xor:ident $andnot:ident $splat:ident $load:ident $store:ident;
         load_first: $load_first:expr, store_first: $store_first:expr, all_less: $all_less:expr, sum: $sum:expr,
-        transpose: $transpose:expr,
+        transpose: $transpose:expr, $(sums: $sums:expr,)?
     ) => {
         #[derive(Clone, Copy)]
+        #[repr(transparent)]
         pub(super) struct $name($register);
 
         pack!(@operators $name: Add add $add, Sub sub $sub, Mul mul $mul, Div div $div);
@@ -40,9 +41,9 @@ macro_rules! pack {
             }
         }
 
-        impl Pack for $name {
+        // SAFETY: the register is its lanes, in order.
+        unsafe impl Pack for $name {
             type Real = $real;
-            type Narrow = $narrow;
             const LANES: usize = $lanes;
 
             #[inline(always)]
@@ -60,6 +61,12 @@ macro_rules! pack {
                 // SAFETY: the instruction set is enabled wherever this type is used.
                 unsafe { $transpose(square) }
             }
+
+            $(#[inline(always)]
+            fn sums(square: [Self; 8]) -> Self {
+                // SAFETY: the instruction set is enabled wherever this type is used.
+                Self(unsafe { $sums(square[0].0, square[1].0, square[2].0, square[3].0) })
+            })?
 
             #[inline(always)]
             fn splat(value: $real) -> Self {
@@ -127,7 +134,7 @@ macro_rules! pack {
 }
 
 pack! {
-    F64x8(__m512d): f64, 8, "avx2,fma,avx512f,avx512dq,avx512vl", narrow: F64x4;
+    F64x8(__m512d): f64, 8, "avx2,fma,avx512f,avx512dq,avx512vl";
     _mm512_add_pd _mm512_sub_pd _mm512_mul_pd _mm512_div_pd _mm512_fmadd_pd _mm512_sqrt_pd
     _mm512_xor_pd _mm512_andnot_pd _mm512_set1_pd _mm512_loadu_pd _mm512_storeu_pd;
     load_first: f64x8_load_first, store_first: f64x8_store_first, all_less: f64x8_all_less, sum: _mm512_reduce_add_pd,
@@ -135,35 +142,35 @@ pack! {
 }
 
 pack! {
-    F64x4(__m256d): f64, 4, "avx2,fma", narrow: Self;
+    F64x4(__m256d): f64, 4, "avx2,fma";
     _mm256_add_pd _mm256_sub_pd _mm256_mul_pd _mm256_div_pd _mm256_fmadd_pd _mm256_sqrt_pd
     _mm256_xor_pd _mm256_andnot_pd _mm256_set1_pd _mm256_loadu_pd _mm256_storeu_pd;
     load_first: f64x4_load_first, store_first: f64x4_store_first, all_less: f64x4_all_less, sum: f64x4_sum,
-    transpose: f64x4_transpose,
+    transpose: f64x4_transpose, sums: f64x4_sums,
 }
 
 pack! {
-    F32x8(__m256): f32, 8, "avx2,fma", narrow: Self;
+    F32x8(__m256): f32, 8, "avx2,fma";
     _mm256_add_ps _mm256_sub_ps _mm256_mul_ps _mm256_div_ps _mm256_fmadd_ps _mm256_sqrt_ps
     _mm256_xor_ps _mm256_andnot_ps _mm256_set1_ps _mm256_loadu_ps _mm256_storeu_ps;
     load_first: f32x8_load_first, store_first: f32x8_store_first, all_less: f32x8_all_less, sum: f32x8_sum,
     transpose: f32x8_transpose,
 }
 
-/// Defines a masked load and store of the first `len` lanes, which the pointer must be valid for.
+/// Defines a load and store of the first `len` lanes, which the pointer must be valid for.
 macro_rules! first_lanes {
     ($features:literal, $real:ty, $register:ty, |$pointer:ident, $len:ident, $value:ident| $load_name:ident: $load:expr, $store_name:ident: $store:expr) => {
         #[inline]
         #[target_feature(enable = $features)]
         unsafe fn $load_name($pointer: *const $real, $len: usize) -> $register {
-            // SAFETY: the mask keeps the access to the lanes that the caller vouches for.
+            // SAFETY: the access is kept to the lanes that the caller vouches for.
             unsafe { $load }
         }
 
         #[inline]
         #[target_feature(enable = $features)]
         unsafe fn $store_name($pointer: *mut $real, $len: usize, $value: $register) {
-            // SAFETY: the mask keeps the access to the lanes that the caller vouches for.
+            // SAFETY: the access is kept to the lanes that the caller vouches for.
             unsafe { $store }
         }
     };
@@ -173,8 +180,18 @@ first_lanes!("avx512f", f64, __m512d, |pointer, len, value|
     f64x8_load_first: _mm512_maskz_loadu_pd((1 << len) - 1, pointer),
     f64x8_store_first: _mm512_mask_storeu_pd(pointer, (1 << len) - 1, value));
 first_lanes!("avx2", f64, __m256d, |pointer, len, value|
-    f64x4_load_first: _mm256_maskload_pd(pointer, first_words(2 * len)),
-    f64x4_store_first: _mm256_maskstore_pd(pointer, first_words(2 * len), value));
+f64x4_load_first: _mm256_maskload_pd(pointer, first_words(2 * len)),
+// A masked store takes tens of cycles on AMD's processors.
+f64x4_store_first: {
+    let mut rest = _mm256_castpd256_pd128(value);
+    if len >= 2 {
+        _mm_storeu_pd(pointer, rest);
+        rest = _mm256_extractf128_pd::<1>(value);
+    }
+    if len % 2 == 1 {
+        _mm_store_sd(pointer.add(len - 1), rest);
+    }
+});
 first_lanes!("avx2", f32, __m256, |pointer, len, value|
     f32x8_load_first: _mm256_maskload_ps(pointer, first_words(len)),
     f32x8_store_first: _mm256_maskstore_ps(pointer, first_words(len), value));
@@ -212,6 +229,16 @@ fn f32x8_all_less(a: __m256, b: __m256) -> bool {
 fn f64x4_sum(a: __m256d) -> f64 {
     let pair = _mm_add_pd(_mm256_castpd256_pd128(a), _mm256_extractf128_pd::<1>(a));
     _mm_cvtsd_f64(_mm_add_sd(pair, _mm_unpackhi_pd(pair, pair)))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn f64x4_sums(a: __m256d, b: __m256d, c: __m256d, d: __m256d) -> __m256d {
+    let (ab, cd) = (_mm256_hadd_pd(a, b), _mm256_hadd_pd(c, d));
+    _mm256_add_pd(
+        _mm256_blend_pd::<0b1100>(ab, cd),
+        _mm256_permute2f128_pd::<0x21>(ab, cd),
+    )
 }
 
 #[inline]

@@ -3,6 +3,7 @@
 mod bad_input;
 mod basis;
 mod check;
+mod condensation;
 mod derivatives;
 mod layers;
 mod marking;

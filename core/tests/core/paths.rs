@@ -2,173 +2,373 @@
 
 use crate::support::{Random, assert_close, elements, instruction_sets, kernel, result};
 use fosls_core::{
-    Element, Equation, Field, Kernel, MappedCell, Options, Points, Real, Scales, Simplex,
-    Tabulation,
+    Diffusivity, Element, Equation, Error, ErrorKind, Field, Kernel, MappedCell, Options, Points,
+    Real, Scales, Simplex, Tabulation,
 };
+use std::ops::Range;
 
 /// Two whole groups of the widest pack and a rest.
 const CELLS: usize = 19;
 
-/// β, c and f in the layouts numbered by `kinds`, for `cells` out of [`CELLS`].
-fn equation<'a, R: Real>(
-    kinds: [usize; 3],
-    pool: &'a [R],
-    dim: usize,
-    points: usize,
-    cells: std::ops::Range<usize>,
-) -> Equation<'a, R> {
-    let field = |which: usize, components: usize| {
-        let part = |samples: usize| {
-            &pool[which..][cells.start * samples * components..cells.end * samples * components]
-        };
-        match kinds[which] {
-            0 => Field::Zero,
-            1 => Field::Constant(&pool[which..][..components]),
-            2 => Field::PerCell(part(1)),
-            3 => Field::AtVertices(part(dim + 1)),
-            _ => Field::AtPoints(part(points)),
-        }
-    };
-    let [epsilon, length, speed] = [0.0625, 1.5, 0.75].map(|value| R::from_f64(value).unwrap());
-    Equation::new(epsilon, field(0, dim))
-        .with_c(field(1, 1))
-        .with_f(field(2, 1))
-        .with_scales(Scales { length, speed })
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Layout {
+    Zero,
+    Constant,
+    PerCell,
+    AtVertices,
+    AtPoints,
+}
+use Layout::*;
+
+/// The layouts of K, β, c and f, whether K is a tensor, and whether a plane problem is axisymmetric.
+/// A K that is `Zero` is the identity.
+type Case = ([Layout; 4], bool, bool);
+
+const CASES: [Case; 16] = [
+    ([Zero, Constant, Zero, Constant], false, false),
+    ([Zero, Constant, Constant, AtPoints], false, false),
+    ([Zero, PerCell, PerCell, PerCell], false, false),
+    ([Zero, AtVertices, AtVertices, AtVertices], false, false),
+    ([Zero, AtPoints, AtPoints, AtPoints], false, false),
+    ([Zero, Zero, AtPoints, Zero], false, false),
+    ([Zero, AtVertices, Constant, AtPoints], false, false),
+    ([Constant, Constant, PerCell, AtVertices], true, false),
+    ([PerCell, AtPoints, Zero, AtPoints], true, false),
+    ([Constant, AtVertices, Zero, Constant], false, false),
+    ([PerCell, PerCell, Constant, AtPoints], false, false),
+    ([AtVertices, AtVertices, AtVertices, AtPoints], true, false),
+    ([AtVertices, Constant, Zero, PerCell], false, true),
+    ([AtPoints, AtPoints, AtPoints, AtPoints], true, true),
+    ([AtPoints, Constant, Constant, Constant], false, false),
+    ([Constant, Constant, Zero, AtPoints], true, true),
+];
+
+/// Random inputs for [`CELLS`] cells, all exact in single precision.
+struct Data<R> {
+    element: Element,
+    vertices: Vec<R>,
+    x: Vec<R>,
+    pool: Vec<R>,
+    scalars: Vec<R>,
+    tensors: Vec<R>,
 }
 
-fn compare<R: Real>(
-    element: Element,
-    tuned: &Kernel<R, Vec<R>>,
-    plain: &Kernel<f64, Vec<f64>>,
-    tolerance: f64,
-) {
-    let (dim, n, mut random) = (element.dim(), element.dofs(), Random::new());
-    let (vertices, x) = (random.cells(dim, CELLS), random.values(CELLS * n));
-    let pool = random.values(3 * CELLS * plain.num_points(Points::Source) + 2);
-    let [vertices_r, x_r, pool_r] = [&vertices, &x, &pool].map(|v| {
-        v.iter()
-            .map(|&v| R::from_f64(v).unwrap())
-            .collect::<Vec<_>>()
-    });
-    let (per_cell, plain) = ((dim + 1) * dim, plain.plain());
-    for kinds in [
-        [1, 0, 1],
-        [2, 2, 2],
-        [3, 3, 3],
-        [4, 4, 4],
-        [0, 4, 0],
-        [3, 1, 4],
-        [1, 2, 4],
-    ] {
-        for (operation, len) in [n * n, n, n, n, 2].into_iter().enumerate() {
-            let points = tuned.num_points(if operation < 2 {
-                Points::Operator
-            } else {
-                Points::Source
+impl<R: Real> Data<R> {
+    fn new(element: Element, points: usize) -> Self {
+        let (dim, mut random) = (element.dim(), Random::new());
+        let cast = |values: Vec<f64>| {
+            values
+                .into_iter()
+                .map(|v| R::from_f64(v).unwrap())
+                .collect()
+        };
+        let samples = CELLS * points.max(dim + 1);
+        let noise = random.values(samples * dim * dim);
+        // Symmetric, with a dominant diagonal.
+        let tensors = (0..noise.len()).map(|at| {
+            let (i, j) = (at / dim % dim, at % dim);
+            noise[at - i * dim - j + i.max(j) * dim + i.min(j)] + 3.5 * f64::from(i == j)
+        });
+        Self {
+            element,
+            vertices: cast(random.cells(dim, CELLS).iter().map(|x| x + 0.25).collect()),
+            x: cast(random.values(CELLS * element.dofs())),
+            pool: cast(random.values(3 * samples + 3)),
+            scalars: cast(random.values(samples).iter().map(|k| k + 1.25).collect()),
+            tensors: cast(tensors.collect()),
+        }
+    }
+
+    /// The equation on some of the cells, and what a prepared call takes of it.
+    fn equation(
+        &self,
+        (layouts, is_tensor, axisymmetric): Case,
+        points: usize,
+        cells: &Range<usize>,
+    ) -> (Equation<'_, R>, Vec<R>) {
+        let (dim, mut coefficients) = (self.element.dim(), Vec::new());
+        let k = if is_tensor {
+            (&self.tensors[..], dim * dim)
+        } else {
+            (&self.scalars[..], 1)
+        };
+        let sources = [
+            k,
+            (&self.pool[1..], dim),
+            (&self.pool[2..], 1),
+            (&self.pool[3..], 1),
+        ];
+        let [k, beta, c, f] = std::array::from_fn(|i| {
+            let (values, components) = sources[i];
+            let mut part = |samples: usize| {
+                let part =
+                    &values[cells.start * samples * components..cells.end * samples * components];
+                coefficients.extend_from_slice(part);
+                part
+            };
+            match layouts[i] {
+                Zero => Field::Zero,
+                Constant => Field::Constant(&values[..components]),
+                PerCell => Field::PerCell(part(1)),
+                AtVertices => Field::AtVertices(part(dim + 1)),
+                AtPoints => Field::AtPoints(part(points)),
+            }
+        });
+        let [epsilon, length, speed] = [0.0625, 1.5, 0.75].map(|value| R::from_f64(value).unwrap());
+        let equation = Equation::new(epsilon, beta)
+            .with_c(c)
+            .with_f(f)
+            .with_scales(Scales { length, speed })
+            .with_axisymmetry(axisymmetric && dim == 2)
+            .with_diffusivity(match (layouts[0], is_tensor) {
+                (Zero, _) => Diffusivity::Identity,
+                (_, false) => Diffusivity::Scalar(k),
+                (_, true) => Diffusivity::Tensor(k),
             });
-            let run = |cells: std::ops::Range<usize>| {
-                let (v, x) = (
-                    &vertices_r[cells.start * per_cell..cells.end * per_cell],
-                    &x_r[cells.start * n..cells.end * n],
-                );
-                let e = equation(kinds, &pool_r, dim, points, cells.clone());
-                result(cells.len() * len, |out| match operation {
-                    0 => tuned.matrix(&e, v, out),
-                    1 => tuned.action(&e, v, x, out),
-                    2 => tuned.load(&e, v, out),
-                    3 => tuned.gradient(&e, v, x, out),
-                    _ => tuned.indicator(&e, v, x, out),
-                })
+        (equation, coefficients)
+    }
+
+    fn cells(&self, cells: &Range<usize>) -> [&[R]; 2] {
+        [&self.vertices, &self.x]
+            .map(|all| &all[cells.start * all.len() / CELLS..cells.end * all.len() / CELLS])
+    }
+}
+
+/// The matrix, action, load, gradient and indicator: the length of each, and its rule.
+fn operations(element: Element) -> impl Iterator<Item = (usize, (usize, Points))> {
+    let (n, operator, source) = (element.dofs(), Points::Operator, Points::Source);
+    [
+        (n * n, operator),
+        (n, operator),
+        (n, source),
+        (n, source),
+        (2, source),
+    ]
+    .into_iter()
+    .enumerate()
+}
+
+/// Calls the method for one of the [`operations`].
+macro_rules! apply {
+    ($operation:expr, $on:expr, ($($argument:expr),*), $x:expr, $out:expr, indicator: $indicator:expr) => {
+        match $operation {
+            0 => $on.matrix($($argument,)* $out),
+            1 => $on.action($($argument,)* $x, $out),
+            2 => $on.load($($argument,)* $out),
+            3 => $on.gradient($($argument,)* $x, $out),
+            _ => $indicator,
+        }
+    };
+}
+
+fn store(parts: Result<[f64; 2], Error>, out: &mut [f64]) -> Result<(), Error> {
+    parts.map(|parts| out.copy_from_slice(&parts))
+}
+
+/// The cells that are compared: in the first group, at the end of the last whole one, and the last.
+const COMPARED: [usize; 3] = [1, 15, 18];
+
+/// By plain quadrature, as `[case][operation][compared cell]`.
+fn expected(kernel: &Kernel<f64, Vec<f64>>, data: &Data<f64>) -> Vec<Vec<f64>> {
+    let (plain, mut all) = (kernel.plain(), Vec::new());
+    for case in CASES {
+        for (operation, (len, rule)) in operations(data.element) {
+            all.extend(COMPARED.map(|cell| {
+                let cells = cell..cell + 1;
+                let ((e, _), [v, x]) = (data.equation(case, kernel.num_points(rule), &cells), data.cells(&cells));
+                result(len, |out| apply!(operation, plain, (&e, v), x, out, indicator: store(plain.indicator(&e, v, x), out)))
+            }));
+        }
+    }
+    all
+}
+
+fn compare<R: Real>(element: Element, options: Options, expected: &[Vec<f64>], tolerance: f64) {
+    let tuned = kernel::<R>(element, options);
+    let data = Data::<R>::new(element, tuned.num_points(Points::Source));
+    let (n, mut expected) = (element.dofs(), expected.iter());
+    for case in CASES {
+        for (operation, (len, rule)) in operations(element) {
+            let points = tuned.num_points(rule);
+            let run = |cells: Range<usize>| {
+                let ((e, _), [v, x]) = (data.equation(case, points, &cells), data.cells(&cells));
+                result(
+                    cells.len() * len,
+                    |out| apply!(operation, tuned, (&e, v), x, out, indicator: tuned.indicator(&e, v, x, out)),
+                )
             };
             let batch = run(0..CELLS);
-            for cell in [0, 5, 15, 18] {
-                let (v, x) = (
-                    &vertices[cell * per_cell..][..per_cell],
-                    &x[cell * n..][..n],
-                );
-                let e = equation(kinds, &pool, dim, points, cell..cell + 1);
-                let expected = result(len, |out| match operation {
-                    0 => plain.matrix(&e, v, out),
-                    1 => plain.action(&e, v, x, out),
-                    2 => plain.load(&e, v, out),
-                    3 => plain.gradient(&e, v, x, out),
-                    _ => plain
-                        .indicator(&e, v, x)
-                        .map(|parts| out.copy_from_slice(&parts)),
-                });
+            for (cell, expected) in COMPARED.into_iter().zip(&mut expected) {
+                println!("{element:?}, {options:?}, {case:?}, operation {operation}, cell {cell}");
                 let single = run(cell..cell + 1);
-                assert_close(&single, &expected, tolerance);
-                assert_close(&batch[cell * len..][..len], &expected, tolerance);
-                assert!(operation > 0 || (0..len).all(|i| single[i] == single[i % n * n + i / n]));
+                let short_batch = &run(cell - 1..cell + 1)[len..];
+                for found in [&single[..], short_batch, &batch[cell * len..][..len]] {
+                    assert_close(found, expected, tolerance);
+                    assert!(
+                        operation > 0 || (0..len).all(|i| found[i] == found[i % n * n + i / n])
+                    );
+                }
+
+                let cells = cell..cell + 1;
+                let ((e, mut w), [v, x]) =
+                    (data.equation(case, points, &cells), data.cells(&cells));
+                if rule == Points::Operator && case.0[3] == AtPoints {
+                    w.truncate(w.len() - points);
+                }
+                let prepared = tuned.prepare(&e).unwrap();
+                let found = result(
+                    len,
+                    |out| apply!(operation, prepared, (v, &w), x, out, indicator: prepared.indicator(v, &w, x, out)),
+                );
+                assert!(found == single);
             }
+        }
+    }
+}
+
+/// The default source rule has routines of its own, and a finer one takes the general ones.
+fn compare_all(extra_degrees: usize) {
+    for element in elements() {
+        let options =
+            Options::default().with_source_degree(2 * element.degree() + 4 + extra_degrees);
+        let plain = kernel(element, options);
+        let expected = expected(
+            &plain,
+            &Data::new(element, plain.num_points(Points::Source)),
+        );
+        for simd in instruction_sets() {
+            compare::<f64>(element, options.with_simd(simd), &expected, 1e-13);
+            compare::<f32>(element, options.with_simd(simd), &expected, 2e-5);
         }
     }
 }
 
 #[test]
 fn tuned_kernels_equal_plain_quadrature() {
-    for element in elements() {
-        let options = Options::default().with_source_degree(2 * element.degree() + 6);
-        let plain = kernel(element, options);
-        for simd in instruction_sets() {
-            compare::<f64>(
-                element,
-                &kernel(element, options.with_simd(simd)),
-                &plain,
-                1e-13,
-            );
-            compare::<f32>(
-                element,
-                &kernel(element, options.with_simd(simd)),
-                &plain,
-                2e-5,
-            );
-        }
-    }
+    compare_all(0);
+}
+
+#[test]
+fn so_they_do_with_a_finer_source_rule() {
+    compare_all(2);
+}
+
+#[test]
+fn one_call_for_matrix_and_load_needs_one_set_of_points() {
+    let element = Element::new(2, 1).unwrap();
+    let kernel = kernel::<f64>(element, Options::default().with_source_degree(8));
+    let (data, cells) = (Data::new(element, 16), 0..1);
+    let (mut matrix, mut load, [v, _]) = ([0.0; 196], [0.0; 14], data.cells(&cells));
+    let (e, w) = data.equation(CASES[6], 16, &cells);
+    kernel
+        .prepare(&e)
+        .unwrap()
+        .matrix_and_load(v, &w, &mut matrix, &mut load)
+        .unwrap();
+    assert_eq!(result(196, |out| kernel.matrix(&e, v, out)), matrix);
+    assert_eq!(result(14, |out| kernel.load(&e, v, out)), load);
+    let (e, w) = data.equation(CASES[4], 16, &cells);
+    let error = kernel
+        .prepare(&e)
+        .unwrap()
+        .matrix_and_load(v, &w, &mut matrix, &mut load);
+    assert_eq!(error.unwrap_err().kind(), ErrorKind::Unsupported);
 }
 
 #[test]
 fn the_general_entry_equals_the_affine_kernels() {
     for element in elements() {
-        let (dim, n, kernel, mut random) = (
-            element.dim(),
-            element.dofs(),
-            kernel::<f64>(element, Options::default()),
-            Random::new(),
+        let (dim, kernel) = (element.dim(), kernel::<f64>(element, Options::default()));
+        let (points, cells) = (kernel.num_points(Points::Source), 0..1);
+        let (data, single) = (
+            Data::<f64>::new(element, points),
+            Data::<f32>::new(element, points),
         );
-        let (vertices, x, pool) = (random.cells(dim, 1), random.values(n), random.values(200));
-        let [sigma, div_sigma, u, grad_u] = crate::basis::tabulate(&kernel, &vertices);
-        let (measure, mut weights) = (Simplex::new(dim, &vertices).unwrap().measure(), Vec::new());
-        element
-            .operator_rule()
-            .for_each(|_, _, share| weights.push(share * measure));
-        let basis = Tabulation {
-            sigma: &sigma,
-            div_sigma: &div_sigma,
-            u: &u,
-            grad_u: &grad_u,
-        };
-        let cell = MappedCell::new(dim, &weights, basis).unwrap();
-        let e = equation([4, 4, 4], &pool, dim, weights.len(), 0..1);
-        assert_close(
-            &result(n * n, |out| cell.matrix(&e, out)),
-            &result(n * n, |out| kernel.matrix(&e, &vertices, out)),
-            1e-13,
+        let ([v, x], plain) = (data.cells(&cells), kernel.plain());
+        let (simplex, mut weights, mut radii) =
+            (Simplex::new(dim, v).unwrap(), Vec::new(), Vec::new());
+        element.operator_rule().for_each(|_, point, share| {
+            weights.push(share * simplex.measure());
+            radii.push(simplex.point(&point)[1]);
+        });
+        let [sigma, div_sigma, u, grad_u] = crate::basis::tabulate(&kernel, v);
+        let arrays = [weights, radii, sigma, div_sigma, u, grad_u];
+        let rounded = arrays
+            .clone()
+            .map(|array| array.iter().map(|&value| value as f32).collect());
+        let (cell, rounded) = (mapped(dim, &arrays), mapped(dim, &rounded));
+        for case in CASES
+            .into_iter()
+            .filter(|case| !case.0.contains(&AtVertices))
+        {
+            let (e, e32) = (
+                data.equation(case, points, &cells).0,
+                single.equation(case, points, &cells).0,
+            );
+            for (operation, (len, _)) in operations(element) {
+                let expected = result(
+                    len,
+                    |out| apply!(operation, plain, (&e, v), x, out, indicator: store(plain.indicator(&e, v, x), out)),
+                );
+                let found = result(
+                    len,
+                    |out| apply!(operation, cell, (&e), x, out, indicator: store(cell.indicator(&e, x), out)),
+                );
+                assert_close(&found, &expected, 1e-13);
+                let x = single.cells(&cells)[1];
+                let found = result(
+                    len,
+                    |out| apply!(operation, rounded, (&e32), x, out, indicator: rounded.indicator(&e32, x).map(|parts| out.copy_from_slice(&parts))),
+                );
+                assert_close(&found, &expected, 2e-5);
+            }
+        }
+    }
+}
+
+fn mapped<R: Real>(
+    dim: usize,
+    [weights, radii, sigma, div_sigma, u, grad_u]: &[Vec<R>; 6],
+) -> MappedCell<'_, R> {
+    let basis = Tabulation {
+        sigma,
+        div_sigma,
+        u,
+        grad_u,
+    };
+    MappedCell::new(dim, weights, basis)
+        .unwrap()
+        .with_radii(radii)
+}
+
+/// A point whose weight is negative takes the plain code. One that is far too light to count must not
+/// change the result.
+#[test]
+fn mapped_cells_of_any_size_equal_plain_quadrature() {
+    let mut random = Random::new();
+    for (dim, sigma, u, points) in [
+        (2, 0, 1, 2),
+        (2, 4, 4, 5),
+        (2, 24, 16, 70),
+        (3, 6, 8, 9),
+        (3, 240, 144, 6),
+    ] {
+        let lengths = [1, 1, sigma * dim, sigma, u, u * dim];
+        let mut arrays = lengths.map(|each| random.values(each * points));
+        arrays[0].iter_mut().for_each(|weight| *weight += 1.5);
+        let (n, x, beta) = (
+            sigma + u,
+            random.values(sigma + u),
+            random.values(dim * points),
         );
-        assert_close(
-            &result(n, |out| cell.load(&e, out)),
-            &result(n, |out| kernel.load(&e, &vertices, out)),
-            1e-13,
-        );
-        assert_close(
-            &result(n, |out| cell.action(&e, &x, out)),
-            &result(n, |out| kernel.action(&e, &vertices, &x, out)),
-            1e-13,
-        );
-        assert_close(
-            &cell.indicator(&e, &x).unwrap(),
-            &result(2, |out| kernel.indicator(&e, &vertices, &x, out)),
-            1e-13,
-        );
+        let e = Equation::new(0.1, Field::AtPoints(&beta)).with_f(Field::Constant(&[2.0]));
+        for (operation, len) in [n * n, n, n, n, 2].into_iter().enumerate() {
+            let [tuned, plain] = [0.0, -1e-100].map(|weight| {
+                arrays[0][1] = weight;
+                let cell = mapped(dim, &arrays);
+                result(len, |out| apply!(operation, cell, (&e), &x, out, indicator: store(cell.indicator(&e, &x), out)))
+            });
+            assert_close(&tuned, &plain, 1e-13);
+        }
     }
 }

@@ -1,6 +1,8 @@
 use fosls_core::{Basis, Element, Kernel, Options, Real, Simd};
 use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
+use std::io::Write;
+use std::sync::Once;
 
 pub fn elements() -> impl Iterator<Item = Element> {
     [(2, 0), (2, 1), (2, 2), (2, 3), (3, 0), (3, 1), (3, 2)]
@@ -8,10 +10,29 @@ pub fn elements() -> impl Iterator<Item = Element> {
         .map(|(dim, k)| Element::new(dim, k).unwrap())
 }
 
+/// Those that this processor has. The others of its architecture are reported, past the harness's
+/// capture of output, and fail the test if `FOSLS_REQUIRE_SIMD` names them, as in `Avx2,Avx512`.
 pub fn instruction_sets() -> impl Iterator<Item = Simd> {
-    [Simd::Portable, Simd::Avx2, Simd::Avx512]
-        .into_iter()
-        .filter(|simd| simd.is_available())
+    static REPORT: Once = Once::new();
+    let all: &[Simd] = match std::env::consts::ARCH {
+        "x86_64" => &[Simd::Portable, Simd::Avx2, Simd::Avx512],
+        "aarch64" => &[Simd::Portable, Simd::Neon],
+        _ => &[Simd::Portable],
+    };
+    let missing = || all.iter().filter(|simd| !simd.is_available());
+    REPORT.call_once(|| {
+        for simd in missing() {
+            let line = format!("NOT TESTED: this processor has no {simd:?}\n");
+            std::io::stderr().write_all(line.as_bytes()).unwrap();
+        }
+    });
+    let required = std::env::var("FOSLS_REQUIRE_SIMD")
+        .unwrap_or_default()
+        .to_lowercase();
+    for name in missing().map(|simd| format!("{simd:?}").to_lowercase()) {
+        assert!(!required.contains(&name), "this processor has no {name}");
+    }
+    all.iter().copied().filter(|simd| simd.is_available())
 }
 
 pub fn kernel<R: Real>(element: Element, options: Options) -> Kernel<R, Vec<R>> {

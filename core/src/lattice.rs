@@ -1,13 +1,16 @@
 //! Lagrange polynomials on equally spaced nodes, in barycentric product form.
 
-use crate::element::MAX_U;
 use crate::quadrature::Rule;
 use crate::small_matrix::Cholesky;
 use core::cmp::Reverse;
 
 /// A polynomial, as its values at the nodes of a lattice.
-pub(crate) type Nodal = [f64; MAX_U];
+pub(crate) type Nodal = [f64; MAX_NODES];
 
+/// Those of P_3 on a tetrahedron.
+pub(crate) const MAX_NODES: usize = 20;
+
+/// That of u on the highest triangle.
 const MAX_ORDER: usize = 4;
 
 /// The nodes α / order with |α| = order, sorted by the entity that owns them.
@@ -16,7 +19,7 @@ pub(crate) struct Lattice {
     dim: usize,
     order: usize,
     len: usize,
-    nodes: [[u8; 4]; MAX_U],
+    nodes: [[u8; 4]; MAX_NODES],
 }
 
 fn support(node: &[u8; 4]) -> u8 {
@@ -25,7 +28,7 @@ fn support(node: &[u8; 4]) -> u8 {
 
 impl Lattice {
     pub fn new(dim: usize, order: usize) -> Self {
-        let (mut nodes, mut len) = ([[0; 4]; MAX_U], 0);
+        let (mut nodes, mut len) = ([[0; 4]; MAX_NODES], 0);
         let base = order + 1;
         for code in 0..base.pow(dim as u32) {
             let [x, y, z] = [code % base, code / base % base, code / (base * base)];
@@ -75,7 +78,7 @@ impl Lattice {
     }
 
     pub fn values(&self, point: &[f64; 4]) -> Nodal {
-        let mut values = [0.0; MAX_U];
+        let mut values = [0.0; MAX_NODES];
         values
             .iter_mut()
             .zip(self.each_value(point))
@@ -85,7 +88,7 @@ impl Lattice {
 
     /// The derivative of a polynomial along a reference axis.
     pub fn derivative(&self, polynomial: &Nodal, axis: usize) -> Nodal {
-        let mut derivative = [0.0; MAX_U];
+        let mut derivative = [0.0; MAX_NODES];
         for (value, at) in derivative.iter_mut().zip(&self.nodes[..self.len]) {
             for (coefficient, node) in polynomial.iter().zip(&self.nodes[..self.len]) {
                 *value +=
@@ -111,8 +114,8 @@ impl Lattice {
     }
 
     /// The factor of the mass matrix on a simplex of unit measure.
-    pub fn mass(&self) -> Cholesky<f64, MAX_U> {
-        let mut mass = [[0.0; MAX_U]; MAX_U];
+    pub fn mass(&self) -> Cholesky<f64, MAX_NODES> {
+        let mut mass = [[0.0; MAX_NODES]; MAX_NODES];
         Rule::of(self.dim, 2 * self.order).for_each(|_, point, weight| {
             let values = self.values(&point);
             for i in 0..self.len {

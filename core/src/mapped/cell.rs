@@ -1,25 +1,28 @@
-//! The general entry: any cell, from basis values that the host has mapped to it.
+//! A cell in the quadrature of its host.
 
-use super::host_rule::{HostRule, refuse_vertex_fields, require_dofs, require_square};
-use super::term::{Sample, Term};
+use super::rule::{HostRule, refuse_vertex_fields, require_dofs, require_square};
 use crate::basis::Tabulation;
 use crate::equation::Equation;
-use crate::error::{Error, ErrorKind, require};
+use crate::error::{Error, ErrorKind, output, require, require_length};
 use crate::field::Field;
 use crate::norm::{ErrorNorms, error_norms};
-use crate::scalar::{Scalar, input};
+use crate::plain::{Sample, Term};
+use crate::scalar::{Scalar, input, is_finite, require_finite};
 use crate::solution::State;
+use crate::tuned::{MappedCall, MappedRoutines, Operation};
 
 /// A curved cell, quadrilateral or hexahedron, with at most 384 unknowns.
 ///
 /// The methods mean what those of [`Kernel`](crate::Kernel) do, with the host's quadrature. Fields
-/// are constant or given at its points.
+/// are constant or given at its points. `f64` and `f32` use the processor's best instruction set.
 #[derive(Clone, Copy, Debug)]
 pub struct MappedCell<'a, T> {
     rule: HostRule<'a, T>,
     basis: Tabulation<'a, T>,
     sigma_dofs: usize,
     u_dofs: usize,
+    /// With a bound on the values of the basis.
+    tuned: Option<(MappedRoutines<T>, T)>,
 }
 
 impl<'a, T: Scalar> MappedCell<'a, T> {
@@ -34,16 +37,31 @@ impl<'a, T: Scalar> MappedCell<'a, T> {
         require(fit || !others_agree, ErrorKind::WrongLength, "weights")?;
         let sigma_dofs = rule.functions(&[(sigma, dim), (div_sigma, 1)]);
         let u_dofs = rule.functions(&[(grad_u, dim), (u, 1)]);
-        input(basis.sigma, points * sigma_dofs * dim, "sigma")?;
-        input(basis.div_sigma, points * sigma_dofs, "div_sigma")?;
-        input(basis.u, points * u_dofs, "u")?;
-        input(basis.grad_u, points * u_dofs * dim, "grad_u")?;
+        let arrays = [
+            (basis.sigma, sigma_dofs * dim, "sigma"),
+            (basis.div_sigma, sigma_dofs, "div_sigma"),
+            (basis.u, u_dofs, "u"),
+            (basis.grad_u, u_dofs * dim, "grad_u"),
+        ];
+        let tuned = MappedRoutines::new().map(|routines: MappedRoutines<T>| {
+            let gain = arrays.iter().fold(T::zero(), |sum, array| {
+                sum + (routines.absolute_sum)(array.0)
+            });
+            (routines, gain)
+        });
+        for (values, each, name) in arrays {
+            require_length(values.len(), points * each, name)?;
+            if !tuned.is_some_and(|(_, gain)| is_finite(gain)) {
+                require_finite(values, name)?;
+            }
+        }
         require_dofs(sigma_dofs, u_dofs)?;
         Ok(Self {
             rule,
             basis,
             sigma_dofs,
             u_dofs,
+            tuned,
         })
     }
 
@@ -54,7 +72,7 @@ impl<'a, T: Scalar> MappedCell<'a, T> {
         self
     }
 
-    fn term(&self, equation: Equation<'a, T>) -> Result<CellTerm<'a, T>, Error> {
+    fn term(&self, equation: Equation<'a, T>) -> Result<CellTerm<'_, T>, Error> {
         refuse_vertex_fields(&[
             equation.beta,
             equation.c,
@@ -64,24 +82,63 @@ impl<'a, T: Scalar> MappedCell<'a, T> {
         equation.validate(self.rule.dim, self.rule.points())?;
         self.rule.validate_radii(&equation, false)?;
         Ok(CellTerm {
-            cell: *self,
+            cell: self,
             equation,
         })
     }
 
+    fn integrate(
+        &self,
+        operation: Operation,
+        equation: Equation<'a, T>,
+        x: &[T],
+        out: &mut [T],
+    ) -> Result<(), Error> {
+        let term = self.term(equation)?;
+        let [inputs, outputs] = operation.lengths(term.dofs());
+        input(x, inputs, "x")?;
+        let out = output(out, outputs)?;
+        if let Some((routines, gain)) = self.tuned {
+            let call = MappedCall {
+                operation,
+                equation: &equation,
+                weights: self.rule.weights,
+                radii: self.rule.radii,
+                basis: self.basis,
+                dofs: [self.sigma_dofs, self.u_dofs],
+                gain,
+                x,
+            };
+            if routines.integrate[self.rule.dim - 2](&call, out) {
+                return Ok(());
+            }
+        }
+        // Other scalars, negative weights, and results near overflow.
+        match operation {
+            Operation::Matrix => term.matrix(out),
+            Operation::Load => term.vector(out),
+            Operation::Gradient => term.gradient(x, out),
+            Operation::Indicator => {
+                let [flux, balance] = term.value(x)?;
+                out.copy_from_slice(&[require_square(flux)?, require_square(balance)?]);
+                Ok(())
+            }
+        }
+    }
+
     /// The cell matrix A.
     pub fn matrix(&self, equation: &Equation<'a, T>, out: &mut [T]) -> Result<(), Error> {
-        self.term(equation.with_f(Field::Zero))?.matrix(out)
+        self.integrate(Operation::Matrix, equation.with_f(Field::Zero), &[], out)
     }
 
     /// The load vector b.
     pub fn load(&self, equation: &Equation<'a, T>, out: &mut [T]) -> Result<(), Error> {
-        self.term(*equation)?.vector(out)
+        self.integrate(Operation::Load, *equation, &[], out)
     }
 
     /// A x.
     pub fn action(&self, equation: &Equation<'a, T>, x: &[T], out: &mut [T]) -> Result<(), Error> {
-        self.term(equation.with_f(Field::Zero))?.gradient(x, out)
+        self.integrate(Operation::Gradient, equation.with_f(Field::Zero), x, out)
     }
 
     /// A x − b, formed from the residuals, for iterative refinement.
@@ -91,13 +148,14 @@ impl<'a, T: Scalar> MappedCell<'a, T> {
         x: &[T],
         out: &mut [T],
     ) -> Result<(), Error> {
-        self.term(*equation)?.gradient(x, out)
+        self.integrate(Operation::Gradient, *equation, x, out)
     }
 
     /// The flux and balance parts of η_K².
     pub fn indicator(&self, equation: &Equation<'a, T>, x: &[T]) -> Result<[T; 2], Error> {
-        let [flux, balance] = self.term(*equation)?.value(x)?;
-        Ok([require_square(flux)?, require_square(balance)?])
+        let mut parts = [T::zero(); 2];
+        self.integrate(Operation::Indicator, *equation, x, &mut parts)
+            .map(|()| parts)
     }
 
     /// The cell's share of the squared error norms, from its diameter h_K, the exact u as `[point]`
@@ -162,7 +220,7 @@ impl<'a, T: Scalar> MappedCell<'a, T> {
 }
 
 struct CellTerm<'a, T> {
-    cell: MappedCell<'a, T>,
+    cell: &'a MappedCell<'a, T>,
     equation: Equation<'a, T>,
 }
 

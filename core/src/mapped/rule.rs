@@ -1,6 +1,6 @@
 //! A host's quadrature on one cell or facet, and the sizes of the arrays that go with it.
 
-use super::term::MAX_MAPPED_DOFS;
+use crate::element::MAX_MAPPED_DOFS;
 use crate::equation::{CellPoint, Equation};
 use crate::error::{Error, ErrorKind, require};
 use crate::field::Field;

@@ -1,11 +1,11 @@
-//! The general entry for boundary facets.
+//! A boundary facet in the quadrature of its host.
 
-use super::host_rule::{HostRule, refuse_vertex_fields, require_dofs, require_square};
-use super::term::{Sample, Term};
+use super::rule::{HostRule, refuse_vertex_fields, require_dofs, require_square};
 use crate::boundary::{BoundaryTerm, FacetSetting};
 use crate::equation::Equation;
 use crate::error::{Error, ErrorKind, require};
 use crate::field::{Diffusivity, Extents};
+use crate::plain::{Sample, Term};
 use crate::scalar::{Scalar, input, require_positive};
 
 /// A boundary facet of any cell. The methods mean what those of [`Facet`](crate::Facet) do.

@@ -1,0 +1,152 @@
+//! Writes a symmetric matrix in square tiles of one pack's width.
+//!
+//! Only tiles on and below the diagonal are computed, and the others are their transposes. Mirrored
+//! entries of a diagonal tile come from the same operations, so the matrix is symmetric to the bit.
+
+use super::pack::Pack;
+use super::products::{SUMS, Window};
+use crate::tables::{MAX_LANES, Rows};
+use core::ops::Range;
+
+/// The first row and column of a tile or of a *strip*, counted within their block. A strip is a
+/// column of tiles, held as one pack for each row.
+pub(super) type Corner = (usize, usize);
+
+/// Adds Σ_q `left[q][row + i]` · `right[q][column..]` to each pack i of a strip.
+#[inline(always)]
+pub(super) fn rank_update<P: Pack>(
+    strip: &mut [P],
+    [left, right]: [Rows<'_, P::Real>; 2],
+    (row, column): Corner,
+) {
+    let count = left.count;
+    let (left, right) = (
+        Window::new(left, row, strip.len()),
+        Window::new(right, column, P::LANES),
+    );
+    for q in 0..count {
+        let (left, right) = (left.row(q), P::load(right.row(q)));
+        for i in 0..strip.len() {
+            strip[i] = P::splat(left[i]).mul_add(right, strip[i]);
+        }
+    }
+}
+
+/// A block of a matrix with `stride` columns, on or below its diagonal.
+pub(super) struct Region {
+    pub rows: Range<usize>,
+    pub columns: Range<usize>,
+    pub stride: usize,
+}
+
+impl Region {
+    /// The rows of tiles that are needed in a column of tiles.
+    #[inline(always)]
+    fn tiles_below<P: Pack>(&self, column: usize) -> Range<usize> {
+        usize::from(self.rows == self.columns) * column..self.rows.len().div_ceil(P::LANES)
+    }
+
+    #[inline(always)]
+    pub fn for_each_tile<P: Pack>(&self, mut visit: impl FnMut(Corner)) {
+        for column in 0..self.columns.len().div_ceil(P::LANES) {
+            for row in self.tiles_below::<P>(column) {
+                visit((row * P::LANES, column * P::LANES));
+            }
+        }
+    }
+
+    /// Covers the block with strips of [`SUMS`] rows, and what is left with tiles. `visit` gets the height.
+    #[inline(always)]
+    pub fn for_each_strip<P: Pack>(&self, mut visit: impl FnMut(Corner, usize)) {
+        for column in 0..self.columns.len().div_ceil(P::LANES) {
+            let mut rows = self.tiles_below::<P>(column);
+            while const { P::LANES < SUMS } && rows.len() >= SUMS / P::LANES {
+                visit((rows.start * P::LANES, column * P::LANES), SUMS);
+                rows.start += SUMS / P::LANES;
+            }
+            for row in rows {
+                visit((row * P::LANES, column * P::LANES), P::LANES);
+            }
+        }
+    }
+
+    /// Reads what [`store`](Self::store) has written. Lanes beyond the block are arbitrary.
+    #[inline(always)]
+    pub fn load<P: Pack>(&self, strip: &mut [P], (row, column): Corner, out: &[P::Real]) {
+        for i in 0..strip.len() {
+            let row = (self.rows.start + row + i).min(self.rows.end - 1);
+            strip[i] = P::load(&out[row * self.stride + self.columns.start + column..]);
+        }
+    }
+
+    /// Writes the part of a strip that lies in the block, and with `mirror` its transpose.
+    #[inline(always)]
+    pub fn store<P: Pack>(
+        &self,
+        strip: &[P],
+        (row, column): Corner,
+        mirror: bool,
+        out: &mut [P::Real],
+    ) {
+        let (row, column) = (self.rows.start + row, self.columns.start + column);
+        self.store_tile(strip, 0, (row, column), mirror, out);
+        if const { P::LANES < SUMS } && strip.len() > P::LANES {
+            self.store_tile(strip, P::LANES, (row, column), mirror, out);
+            if const { 2 * P::LANES < SUMS } {
+                self.store_tile(strip, 2 * P::LANES, (row, column), mirror, out);
+                self.store_tile(strip, 3 * P::LANES, (row, column), mirror, out);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn store_tile<P: Pack>(
+        &self,
+        strip: &[P],
+        first: usize,
+        (row, column): Corner,
+        mirror: bool,
+        out: &mut [P::Real],
+    ) {
+        let (mut tile, row) = ([P::zero(); MAX_LANES], row + first);
+        for i in 0..P::LANES {
+            tile[i] = strip[first + i];
+        }
+        let height = (self.rows.end - row).min(P::LANES);
+        let width = (self.columns.end - column).min(P::LANES);
+        // Whole tiles are spared the tests of each row.
+        let is_whole = height == P::LANES && width == P::LANES;
+        macro_rules! write {
+            ($shape:expr, $start:expr) => {
+                let (tile, out) = (&tile[..P::LANES], &mut out[$start..]);
+                if is_whole {
+                    write_rows(tile, [P::LANES; 2], self.stride, out);
+                } else {
+                    write_rows(tile, $shape, self.stride, out);
+                }
+            };
+        }
+        write!([height, width], row * self.stride + column);
+        if mirror && row != column {
+            P::transpose(&mut tile);
+            write!([width, height], column * self.stride + row);
+        }
+    }
+}
+
+/// Writes `width` lanes of each of the first `height` packs to rows that lie `stride` apart.
+#[inline(always)]
+pub(super) fn write_rows<P: Pack>(
+    packs: &[P],
+    [height, width]: [usize; 2],
+    stride: usize,
+    out: &mut [P::Real],
+) {
+    assert!(height > 0 && (height - 1) * stride + width <= out.len());
+    for i in 0..packs.len() {
+        if i < height {
+            // SAFETY: the end of the last row has just been checked.
+            packs[i].store(unsafe { out.get_unchecked_mut(i * stride..i * stride + width) });
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! Batches of the lowest-order matrices, whose rows are too short for packs: one cell in each lane.
+
+use super::call::{Call, known_sizes};
+use super::group::{Group, write_square};
+use super::map::{Jacobian, Map};
+use super::matrix::{Weights, weights};
+use super::pack::Pack;
+use super::sampler::{Sampler, Samples, uniform_map, uniform_transport};
+use crate::tables::{Block, MAX_LANES, Modal, Sampled, Sizes, Tabulated, Tensors, Unknown};
+
+/// The unknowns of the lowest-order tetrahedron.
+const DOFS: usize = known_sizes(3, 0).dofs();
+
+/// The lower triangle counts.
+type Entries<P> = [[P; DOFS]; DOFS];
+
+/// Runs the body for each index below a count of at most [`DOFS`], with no loop. The compiler would
+/// keep a loop, and with it the entries in memory.
+macro_rules! unroll {
+    ($index:ident < $count:expr => $body:block) => {
+        unroll!(@each $index, $count, $body, 0 1 2 3 4 5 6 7)
+    };
+    (@each $index:ident, $count:expr, $body:block, $($each:literal)*) => {{$(
+        if const { $each < $count } {
+            let $index: usize = $each;
+            $body
+        }
+    )*}};
+}
+
+/// All the checked cells of the call, in the lanes of `W`, with tables that are laid out for `P`.
+pub(super) fn batch<W: Pack, P: Pack, const D: usize>(
+    call: &Call<'_, W::Real>,
+    cells: usize,
+    out: &mut [W::Real],
+) {
+    match call.has_varying_medium() {
+        true => W::enable(
+            #[inline(always)]
+            || run::<W, D, true>(call, P::LANES, cells, out),
+        ),
+        false => W::enable(
+            #[inline(always)]
+            || run::<W, D, false>(call, P::LANES, cells, out),
+        ),
+    }
+}
+
+#[inline(always)]
+fn run<P: Pack, const D: usize, const GENERAL: bool>(
+    call: &Call<'_, P::Real>,
+    lanes: usize,
+    cells: usize,
+    out: &mut [P::Real],
+) {
+    let sizes = call.sizes::<D, 0>(lanes);
+    let (n, view) = (
+        sizes.dofs(),
+        Sampled {
+            sizes,
+            points: sizes.points,
+        },
+    );
+    for group in Group::<P, true>::covering(cells) {
+        let jacobian = Jacobian::<P, D>::new(group, call.vertices);
+        let map = uniform_map(call, group, &jacobian);
+        let sampler = Sampler::new(group, view, call.tables.sampled(view, call.rule));
+        let mut entries = [[P::nothing(); DOFS]; DOFS];
+        if GENERAL {
+            add_all_by_points(call, sizes, &sampler, &jacobian, &map, &mut entries);
+        } else if call.has_varying_transport() {
+            add_transport(call, sizes, &sampler, &map, &mut entries);
+            add_tensors::<P, D, false>(call, sizes, &weights(&map, None), &mut entries);
+        } else {
+            let weights = weights(&map, Some(uniform_transport(call.equation, group, &map)));
+            add_tensors::<P, D, true>(call, sizes, &weights, &mut entries);
+        }
+
+        let out = group.part_mut(out, n * n);
+        unroll!(i < 2 * D + 2 => {
+            let mut row = [P::zero(); MAX_LANES];
+            for j in 0..n {
+                row[j] = entries[i.max(j)][i.min(j)];
+            }
+            for first in 0..n.div_ceil(P::LANES) {
+                let first = first * P::LANES;
+                write_square(&row[first..n.min(first + P::LANES)], n * n, &mut out[i * n + first..]);
+            }
+        });
+    }
+}
+
+/// Without `TRANSPORT`, leaves out the tensors that go with β and c.
+#[inline(always)]
+fn add_tensors<P: Pack, const D: usize, const TRANSPORT: bool>(
+    call: &Call<'_, P::Real>,
+    sizes: Sizes,
+    weights: &Weights<P>,
+    entries: &mut Entries<P>,
+) {
+    let (view, pairs) = (Tensors(sizes), D * (D + 1) / 2);
+    let table = call.tables.tensors(view);
+    // σ and u have D + 1 unknowns each.
+    macro_rules! add {
+        ($block:expr, $terms:expr, $row:expr, $column:expr) => {
+            let entry = &mut entries[$row][$column];
+            for term in 0..if TRANSPORT { $block.terms(D) } else { $terms } {
+                let tensor = table[view.index($block, $row % (D + 1), $column % (D + 1), term)];
+                *entry = weights[$block as usize][term].mul_add(P::splat(tensor), *entry);
+            }
+        };
+    }
+    unroll!(i < D + 1 => {
+        unroll!(j < D + 1 => {
+            add!(Block::USigma, 1, D + 1 + i, j);
+            if j <= i {
+                add!(Block::SigmaSigma, pairs + 1, i, j);
+                add!(Block::UU, pairs, D + 1 + i, D + 1 + j);
+            }
+        });
+    });
+}
+
+/// The terms with β and c, by quadrature.
+#[inline(always)]
+fn add_transport<P: Pack, const D: usize>(
+    call: &Call<'_, P::Real>,
+    sizes: Sizes,
+    sampler: &Sampler<'_, P, true, D>,
+    map: &Map<P, D>,
+    entries: &mut Entries<P>,
+) {
+    let (mut beta, mut c) = (Samples::new(), Samples::new());
+    let beta = sampler.sample::<0>(&call.equation.beta, D, &mut beta);
+    let c = sampler.sample::<0>(&call.equation.c, 1, &mut c);
+    let view = Sampled {
+        sizes,
+        points: sizes.points,
+    };
+    let weights = view.weights().of(call.tables.sampled(view, call.rule));
+    let (table, root) = (
+        call.tables.tabulated(Tabulated(sizes)),
+        map.weights[1].sqrt(),
+    );
+    let mut means = [P::nothing(); DOFS];
+    for q in 0..sizes.points {
+        let (transport, mut values) = (map.transport(&beta[q * D..], c[q]), [P::zero(); DOFS]);
+        unroll!(i < D + 1 => {
+            values[i] = root * P::dot(&transport[..D + 1], &function::<P, D>(sizes, table, Unknown::U, q, i), P::nothing());
+            means[i] = values[i].mul_add(P::splat(weights.at(1, q)), means[i]);
+            for j in 0..i + 1 {
+                let entry = &mut entries[D + 1 + i][D + 1 + j];
+                *entry = values[i].mul_add(values[j], *entry);
+            }
+        });
+    }
+    // div σ̂ is constant, and so equals its first mode.
+    let view = Modal { sizes, width: 1 };
+    let modes = view.grid(Unknown::Sigma).of(call.tables.modal(view));
+    for j in 0..D + 1 {
+        let divergence = root * map.root * P::splat(modes.at(j, view.start(D)));
+        for i in 0..D + 1 {
+            entries[D + 1 + i][j] = divergence * means[i];
+        }
+    }
+}
+
+/// Both residuals by quadrature, for a K or a radius that varies within cells.
+#[inline(always)]
+fn add_all_by_points<P: Pack, const D: usize>(
+    call: &Call<'_, P::Real>,
+    sizes: Sizes,
+    sampler: &Sampler<'_, P, true, D>,
+    jacobian: &Jacobian<P, D>,
+    map: &Map<P, D>,
+    entries: &mut Entries<P>,
+) {
+    let table = call.tables.tabulated(Tabulated(sizes));
+    for q in 0..sizes.points {
+        let map = sampler
+            .at(q)
+            .local_map(call.equation, &jacobian.radii(), map);
+        let residuals = sampler.at(q).residuals(call.equation, &map);
+        // `[unknown][residual]`
+        let mut columns = [[P::zero(); 4]; DOFS];
+        for i in 0..D + 1 {
+            let sigma = function::<P, D>(sizes, table, Unknown::Sigma, q, i);
+            let u = function::<P, D>(sizes, table, Unknown::U, q, i);
+            columns[i] = residuals[0].of(&sigma);
+            columns[D + 1 + i] = residuals[1].of(&u);
+        }
+        unroll!(i < 2 * D + 2 => {
+            for j in 0..i + 1 {
+                entries[i][j] = P::dot(&columns[i][..D + 1], &columns[j], entries[i][j]);
+            }
+        });
+    }
+}
+
+/// The vector and then the scalar of a basis function at point `q`.
+#[inline(always)]
+fn function<P: Pack, const D: usize>(
+    sizes: Sizes,
+    table: &[P::Real],
+    unknown: Unknown,
+    q: usize,
+    index: usize,
+) -> [P; 4] {
+    let mut values = [P::zero(); 4];
+    for a in 0..D + 1 {
+        values[a] = P::splat(table[Tabulated(sizes).grid(unknown, a).index(q, index)]);
+    }
+    values
+}
