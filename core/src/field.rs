@@ -46,28 +46,37 @@ impl<'a, T: Scalar> Field<'a, T> {
         matches!(self, Self::AtVertices(_) | Self::AtPoints(_))
     }
 
-    /// The same layout with other values.
-    #[inline(always)]
-    pub(crate) fn with_values<'b>(&self, values: &'b [T]) -> Field<'b, T> {
+    /// The same layout with no values.
+    pub(crate) fn emptied(&self) -> Field<'static, T> {
         match self {
             Self::Zero => Field::Zero,
-            Self::Constant(_) => Field::Constant(values),
-            Self::PerCell(_) => Field::PerCell(values),
-            Self::AtVertices(_) => Field::AtVertices(values),
-            Self::AtPoints(_) => Field::AtPoints(values),
+            Self::Constant(_) => Field::Constant(&[]),
+            Self::PerCell(_) => Field::PerCell(&[]),
+            Self::AtVertices(_) => Field::AtVertices(&[]),
+            Self::AtPoints(_) => Field::AtPoints(&[]),
+        }
+    }
+
+    /// Keeps the layout.
+    #[inline(always)]
+    pub(crate) fn set_values(&mut self, values: &'a [T]) {
+        if let Self::Constant(v) | Self::PerCell(v) | Self::AtVertices(v) | Self::AtPoints(v) = self
+        {
+            *v = values;
         }
     }
 
     /// The number of values that the layout has.
     #[inline(always)]
     pub(crate) fn len(&self, components: usize, extents: Extents) -> usize {
-        match self {
-            Self::Zero => 0,
-            Self::Constant(_) => components,
-            Self::PerCell(_) => extents.cells.saturating_mul(components),
-            Self::AtVertices(_) => extents.cells.saturating_mul((extents.dim + 1) * components),
-            Self::AtPoints(_) => extents.cells.saturating_mul(extents.points * components),
-        }
+        let per_cell = match self {
+            Self::Zero => return 0,
+            Self::Constant(_) => return components,
+            Self::PerCell(_) => 1,
+            Self::AtVertices(_) => extents.dim + 1,
+            Self::AtPoints(_) => extents.points,
+        };
+        extents.cells.saturating_mul(per_cell * components)
     }
 
     #[inline(always)]

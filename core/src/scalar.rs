@@ -118,18 +118,28 @@ pub(crate) fn input<T: Scalar>(values: &[T], len: usize, name: &'static str) -> 
 
 #[inline(always)]
 pub(crate) fn require_positive<T: Scalar>(value: T, name: &'static str) -> Result<(), Error> {
-    require(is_finite(value), ErrorKind::NotFinite, name)?;
-    require(value > T::zero(), ErrorKind::OutOfRange, name)
+    positive_or(value, ErrorKind::OutOfRange, name)
 }
 
 #[inline(always)]
 pub(crate) fn require_epsilon<T: Scalar>(epsilon: T) -> Result<(), Error> {
-    require(is_finite(epsilon), ErrorKind::NotFinite, "epsilon")?;
-    require(
-        epsilon > T::zero(),
-        ErrorKind::NonPositiveEpsilon,
-        "epsilon",
-    )
+    positive_or(epsilon, ErrorKind::NonPositiveEpsilon, "epsilon")
+}
+
+#[inline(always)]
+fn positive_or<T: Scalar>(value: T, kind: ErrorKind, name: &'static str) -> Result<(), Error> {
+    // Every kernel call pays for this, so it is one comparison: the product is 0 or NaN.
+    if value > value * T::zero() {
+        return Ok(());
+    }
+    Err(Error::new(
+        if is_finite(value) {
+            kind
+        } else {
+            ErrorKind::NotFinite
+        },
+        name,
+    ))
 }
 
 /// Passes a result on unless it has overflowed.

@@ -11,6 +11,7 @@ use crate::tuned::Operation;
 
 /// The fields, in the order in which a cell's coefficients hold them.
 const NAMES: [&str; 4] = ["diffusivity", "beta", "c", "f"];
+const F: usize = 3;
 
 /// An equation for calls on one cell, which then check only that cell. See [`Kernel::prepare`](super::Kernel::prepare).
 ///
@@ -25,9 +26,20 @@ pub struct Prepared<'k, R> {
     weights: [R; 2],
     /// `[field][component]`, for those that are constant.
     constants: [[R; MAX_COMPONENTS]; 4],
-    components: [usize; 4],
-    /// `[rule][field]`: how many of a cell's coefficients belong to the field.
-    lengths: [[usize; 4]; 2],
+    /// `[rule][field]`
+    places: [[Place; 4]; 2],
+    /// `[rule]`: the number of a cell's coefficients without f, and with it.
+    lengths: [[usize; 2]; 2],
+    is_definite: bool,
+}
+
+/// Where a field's values are.
+#[derive(Clone, Copy, Debug)]
+enum Place {
+    /// Among the constants, with this many components.
+    Constant(u8),
+    /// In this range of a cell's coefficients.
+    Given(u32, u32),
 }
 
 impl<'k, R: Real> Prepared<'k, R> {
@@ -41,41 +53,60 @@ impl<'k, R: Real> Prepared<'k, R> {
             equation.f,
         ];
         let components = [equation.diffusivity.components(dim), dim, 1, 1];
-        let (mut constants, mut lengths) = ([[R::zero(); MAX_COMPONENTS]; 4], [[0; 4]; 2]);
+        let mut constants = [[R::zero(); MAX_COMPONENTS]; 4];
+        let (mut places, mut lengths) = ([[Place::Constant(0); 4]; 2], [[0; 2]; 2]);
         for (i, field) in fields.iter().enumerate() {
             if let Field::Constant(values) = field {
                 require_length(values.len(), components[i], NAMES[i])?;
                 require_finite(values, NAMES[i])?;
                 constants[i][..values.len()].copy_from_slice(values);
-                continue;
             }
-            lengths[0][i] = field.len(
-                components[i],
-                Extents {
-                    dim,
-                    cells: 1,
-                    points: engine.tables.num_points(Points::Operator),
-                },
-            );
-            lengths[1][i] = field.len(
-                components[i],
-                Extents {
-                    dim,
-                    cells: 1,
-                    points: engine.tables.num_points(Points::Source),
-                },
-            );
+            for rule in [Points::Operator, Points::Source] {
+                // f is at the source points in every call.
+                let points = engine
+                    .tables
+                    .num_points(if i == F { Points::Source } else { rule });
+                let len = field.len(
+                    components[i],
+                    Extents {
+                        dim,
+                        cells: 1,
+                        points,
+                    },
+                );
+                let [before, end] = &mut lengths[rule as usize];
+                *before = *end;
+                places[rule as usize][i] = if matches!(field, Field::Constant(_)) {
+                    Place::Constant(len as u8)
+                } else {
+                    *end += len;
+                    Place::Given(*before as u32, *end as u32)
+                };
+            }
         }
-        if lengths[0][0] == 0 {
+        let is_definite = matches!(fields[0], Field::Zero | Field::Constant(_));
+        if is_definite {
             equation.diffusivity.require_definite(dim)?;
         }
+        let diffusivity = match equation.diffusivity {
+            Diffusivity::Identity => Diffusivity::Identity,
+            Diffusivity::Scalar(field) => Diffusivity::Scalar(field.emptied()),
+            Diffusivity::Tensor(field) => Diffusivity::Tensor(field.emptied()),
+        };
+        let layouts = Equation::new(equation.epsilon, equation.beta.emptied())
+            .with_c(equation.c.emptied())
+            .with_f(equation.f.emptied())
+            .with_scales(equation.scales)
+            .with_diffusivity(diffusivity)
+            .with_axisymmetry(equation.axisymmetric);
         Ok(Self {
             engine,
-            equation: with_values(equation, [&[]; 4]),
+            equation: layouts,
             weights: engine.weights(equation),
             constants,
-            components,
+            places,
             lengths,
+            is_definite,
         })
     }
 
@@ -87,33 +118,33 @@ impl<'k, R: Real> Prepared<'k, R> {
         [vertices, coefficients, x]: [&[R]; 3],
         out: &mut [R],
     ) -> Result<(), Error> {
-        let (sizes, lengths) = (self.engine.tables.sizes(), self.lengths[rule as usize]);
+        let (sizes, [without_f, with_f]) =
+            (self.engine.tables.sizes(), self.lengths[rule as usize]);
         let [inputs, outputs] = operation.lengths(sizes.dofs());
         require_length(vertices.len(), (sizes.dim + 1) * sizes.dim, "vertices")?;
-        let before_f = lengths[0] + lengths[1] + lengths[2];
-        if rule == Points::Source || coefficients.len() != before_f {
-            require_length(
-                coefficients.len(),
-                before_f + self.lengths[Points::Source as usize][3],
-                "coefficients",
-            )?;
+        if rule == Points::Source || coefficients.len() != without_f {
+            require_length(coefficients.len(), with_f, "coefficients")?;
         }
         require_length(x.len(), inputs, "x")?;
         let out = output(out, outputs)?;
 
-        let (mut values, mut rest) = ([&coefficients[before_f..]; 4], coefficients);
-        for i in 0..4 {
-            if lengths[i] == 0 {
-                values[i] = &self.constants[i][..self.components[i].min(MAX_COMPONENTS)];
-            } else if i < 3 {
-                (values[i], rest) = rest.split_at(lengths[i]);
-            }
+        let values = |field: usize| match self.places[rule as usize][field] {
+            Place::Constant(len) => &self.constants[field][..len.into()],
+            Place::Given(start, end) => &coefficients[start as usize..end as usize],
+        };
+        let mut equation = self.equation;
+        if let Diffusivity::Scalar(field) | Diffusivity::Tensor(field) = &mut equation.diffusivity {
+            field.set_values(values(0));
         }
-        let equation = &with_values(&self.equation, values);
+        equation.beta.set_values(values(1));
+        equation.c.set_values(values(2));
+        if rule == Points::Source {
+            equation.f.set_values(values(F));
+        }
         let mut call = self
             .engine
-            .call(operation, rule, equation, self.weights, vertices, x);
-        call.is_definite = lengths[0] == 0;
+            .call(operation, rule, &equation, self.weights, vertices, x);
+        call.is_definite = self.is_definite;
         self.engine.routines.run(&call, 1, out)
     }
 
@@ -220,26 +251,5 @@ impl<'k, R: Real> Prepared<'k, R> {
             [vertices, coefficients, x],
             out,
         )
-    }
-}
-
-/// The equation with other values of K, β, c and f in the same layouts.
-#[inline(always)]
-fn with_values<'a, R: Real>(
-    equation: &Equation<'_, R>,
-    [k, beta, c, f]: [&'a [R]; 4],
-) -> Equation<'a, R> {
-    Equation {
-        epsilon: equation.epsilon,
-        beta: equation.beta.with_values(beta),
-        c: equation.c.with_values(c),
-        f: equation.f.with_values(f),
-        scales: equation.scales,
-        diffusivity: match equation.diffusivity {
-            Diffusivity::Identity => Diffusivity::Identity,
-            Diffusivity::Scalar(field) => Diffusivity::Scalar(field.with_values(k)),
-            Diffusivity::Tensor(field) => Diffusivity::Tensor(field.with_values(k)),
-        },
-        axisymmetric: equation.axisymmetric,
     }
 }

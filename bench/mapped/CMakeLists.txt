@@ -1,0 +1,10 @@
+cmake_minimum_required(VERSION 3.18)
+find_package(deal.II 9.4 REQUIRED)
+deal_ii_initialize_cached_variables()
+project(fosls_bench_mapped CXX)
+
+add_executable(mapped mapped.cpp)
+deal_ii_setup_target(mapped RELEASE)
+target_compile_options(mapped PRIVATE -std=c++17 -O3 -march=native -ffast-math -Wall -Wextra -Werror)
+target_include_directories(mapped PRIVATE ../../include)
+target_link_libraries(mapped ${FOSLS_LIBRARY})
