@@ -31,7 +31,8 @@ mod scratch;
 mod screen;
 mod tiles;
 mod tiny;
-#[cfg(target_arch = "x86_64")]
+// Targets without SSE2 have software floats, and cannot compile the vector code.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod x86;
 
 pub(crate) use call::{Call, Operation};

@@ -6,7 +6,7 @@ use super::neon;
 use super::pack::{Pack, Portable};
 use super::pointwise::{self, MappedCall};
 use super::screen::{Verdict, absolute_sum, screen, screen_diffusivity};
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 use super::x86;
 use super::{matrix, residual, tiny};
 use crate::element::Element;
@@ -33,11 +33,11 @@ impl Simd {
         match self {
             Self::Portable => true,
             Self::Neon => cfg!(all(target_arch = "aarch64", target_feature = "neon")),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Self::Avx2 => x86::has_avx2(),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Self::Avx512 => x86::has_avx512(),
-            #[cfg(not(target_arch = "x86_64"))]
+            #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
             _ => false,
         }
     }
@@ -135,7 +135,7 @@ fn any_degree<P: Pack>(element: Element) -> Routines<P::Real> {
 
 /// Code for each element, whose sizes the compiler knows. That about doubles the speed but costs
 /// compile time, so only double precision on x86 has it.
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 fn each_degree<W: Pack<Real = f64>>(element: Element) -> Routines<f64> {
     use x86::F64x4;
     match (element.dim(), element.degree()) {
@@ -174,9 +174,9 @@ macro_rules! choose {
         #[inline(never)]
         fn $name(simd: Simd, $($argument: $type)?) -> ($result<f64>, $result<f32>) {
             match simd {
-                #[cfg(target_arch = "x86_64")]
+                #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
                 Simd::Avx512 => ($for_x86::<x86::F64x8>($($argument)?), $otherwise::<x86::F32x8>($($argument)?)),
-                #[cfg(target_arch = "x86_64")]
+                #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
                 Simd::Avx2 => ($for_x86::<x86::F64x4>($($argument)?), $otherwise::<x86::F32x8>($($argument)?)),
                 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
                 Simd::Neon => ($otherwise::<neon::F64x2>($($argument)?), $otherwise::<neon::F32x4>($($argument)?)),
