@@ -120,7 +120,4 @@ def interleave(timers: dict[str, Timer], rounds: int) -> dict[str, float]:
         while min(once(timer, repeats[name]) for _ in range(2)) < SAMPLE_SECONDS:
             repeats[name] *= 2
     samples = [{name: once(timers[name], repeats[name]) for name in timers} for _ in range(rounds)]
-    return {
-        name: 1e9 * min(sample[name] for sample in samples) / repeats[name]
-        for name in timers
-    }
+    return {name: 1e9 * min(sample[name] for sample in samples) / repeats[name] for name in timers}

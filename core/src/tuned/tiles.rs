@@ -100,6 +100,10 @@ impl Region {
     }
 
     #[inline(always)]
+    #[allow(
+        clippy::manual_memcpy,
+        reason = "the packs are meant to stay in registers"
+    )]
     fn store_tile<P: Pack>(
         &self,
         strip: &[P],
