@@ -68,6 +68,8 @@ def check_polynomial(dim, k, directory):
     sigma = -np.sqrt(EPSILON) * (k + 1) * np.outer(linear**k, slope)
     assert_allclose(mesh.point_data["u"], linear ** (k + 1), atol=1e-8)
     assert_allclose(mesh.point_data["sigma"], sigma, atol=1e-7)
+    assert_allclose(mesh.point_data["flux"], np.sqrt(EPSILON) * sigma, atol=1e-7)
+    assert_allclose(mesh.point_data["error"], 0, atol=1e-7)
 
     grid = read_with_vtk(directory / "solution.vtu")
     assert grid.GetNumberOfCells() == cells
@@ -104,9 +106,70 @@ def check_reference_solve(dim, k, directory):
         assert_allclose(interpolate(grid, cell, local[cell])[1], value, atol=1e-7)
 
 
+def check_error(directory):
+    """For a smooth solution, u plus the signed error is far closer to the truth than u."""
+    problem = directory / "smooth.toml"
+    problem.write_text("""
+        mesh = { box = [[0, 0], [1, 1]], divisions = 8 }
+        equation = { epsilon = 0.5, beta = [1, 0.5] }
+        exact.u = "sin(3*x + y)"
+        boundary = [{ on = "all", dirichlet = "exact" }]
+        method.degree = 0
+    """)
+    solve(problem, directory)
+    mesh = meshio.read(directory / "solution.vtu")
+    error = np.sin(mesh.points @ [3, 1, 0]) - mesh.point_data["u"]
+    assert_allclose(mesh.point_data["error"], error, atol=0.1 * np.abs(error).max())
+
+
+def check_analytic_layer(directory):
+    """u = x − exp((x − 1)/ε) holds at the nodes, and u_outer leaves the layer out."""
+    problem = directory / "layer.toml"
+    problem.write_text("""
+        mesh.builtin = "unit-square"
+        equation = { epsilon = 1e-8, beta = [1, 0], f = 1 }
+        boundary = [{ on = "all", neumann = 0 }, { on = ["left", "right"], dirichlet = 0 }]
+        method = { degree = 2, outflow = "analytic" }
+    """)
+    solve(problem, directory)
+    mesh = meshio.read(directory / "solution.vtu")
+    x = mesh.points[:, 0]
+    on_wall = np.isclose(x, 1)
+    assert_allclose(mesh.point_data["u"], x - on_wall, atol=1e-6)
+    assert_allclose(mesh.point_data["u_outer"], x, atol=1e-6)
+    assert_allclose(mesh.point_data["flux"][:, 0], on_wall, atol=1e-6)
+
+
+def check_groups(directory):
+    """The groups of cells survive refinement, and both readers find them."""
+    square = meshio.Mesh(
+        [[0.0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]],
+        [("triangle", [[0, 1, 2], [0, 2, 3]])],
+        cell_data={"group": [[7, 3]]},
+    )
+    square.write(directory / "halves.vtu")
+    problem = directory / "groups.toml"
+    problem.write_text("""
+        mesh.file = "halves.vtu"
+        equation = { epsilon = 1, beta = [0, 0], f.regions = { 7 = 1, 3 = 0 } }
+        boundary = [{ on = "all", dirichlet = 0 }]
+        adapt.accuracy = 0.001
+    """)
+    assert solve(problem, directory)["cells"] > 2
+    mesh = meshio.read(directory / "solution.vtu")
+    x, y, _ = mesh.points[mesh.cells[0].data].mean(axis=1).T
+    with_vtk = read_with_vtk(directory / "solution.vtu").GetCellData().GetArray("group")
+    for groups in (mesh.cell_data["group"][0], vtk_to_numpy(with_vtk)):
+        assert_allclose(groups, np.where(x > y, 7, 3))
+
+
 if __name__ == "__main__":
     for dim, k in [(2, 0), (2, 1), (2, 2), (2, 3), (3, 0), (3, 1), (3, 2)]:
         with tempfile.TemporaryDirectory() as name:
             check_polynomial(dim, k, Path(name))
             check_reference_solve(dim, k, Path(name))
         print(f"{dim}D, k = {k}: meshio and VTK find the right values")
+    for check in (check_error, check_analytic_layer, check_groups):
+        with tempfile.TemporaryDirectory() as name:
+            check(Path(name))
+        print(f"{check.__name__}: passed")

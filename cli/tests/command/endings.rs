@@ -81,3 +81,58 @@ fn a_negative_reaction_is_a_warning() {
         "equation.beta=[0.3*sin(x/3)*cos(y), -0.1*cos(x/3)*sin(y)]"
     ]));
 }
+
+#[test]
+fn a_mesh_that_cannot_be_refined_ends_at_the_floor() {
+    // This far from the origin, neighbouring numbers are 1/64 apart.
+    let far = [
+        "mesh.box=[[1e14, 0], [1e14 + 1, 1]]",
+        "output.probes=[]",
+        "adapt.tolerance=1e-4",
+        "adapt.refinement=bisection",
+    ];
+    let run = Scratch::new(SQUARE).solve(&far).ended(3, "floor");
+    assert!(
+        run.says(&["too small to refine"]).report["levels"]
+            .as_array()
+            .unwrap()
+            .len()
+            > 1
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_factor_that_does_not_fit_ends_the_run_with_the_last_level() {
+    let scratch = Scratch::new(SQUARE);
+    let growing = [
+        "mesh.builtin=unit-cube",
+        "equation.beta=[1, 0, 0]",
+        "output.probes=[]",
+        "adapt.marking=uniform",
+    ];
+    let fosls = command(&scratch.path("problem.toml"), &growing);
+    let within = |mebibytes: u32| {
+        let script = format!("ulimit -c 0; ulimit -v {}; exec \"$@\"", mebibytes << 10);
+        let mut limited = std::process::Command::new("sh");
+        limited
+            .args(["-c", &script, "sh"])
+            .arg(fosls.get_program())
+            .args(fosls.get_args());
+        Run::of(limited.envs([
+            ("RAYON_NUM_THREADS", "1"),
+            ("MALLOC_ARENA_MAX", "1"),
+            ("RUST_BACKTRACE", "0"),
+        ]))
+    };
+    // Under some limits, another allocation than the factor's is the first to fail, which aborts.
+    let run = (0..12)
+        .map(|step| within(215 + 15 * step))
+        .find(|run| run.exit.is_some())
+        .unwrap();
+    let run = run.ended(3, "memory").says(&["does not fit into memory"]);
+    assert_eq!(
+        run.report["levels"].as_array().unwrap().last().unwrap()["dofs"],
+        run.report["dofs"]
+    );
+}

@@ -34,7 +34,7 @@ impl Axis {
             low,
             high,
             offset: if far_from_zero {
-                (low / decade).floor() * decade
+                roundest([low, high], decade)
             } else {
                 0.0
             },
@@ -74,6 +74,17 @@ impl Axis {
             (false, false) => format!("({name} {sign} {offset}) / {unit:.0e}"),
         }
     }
+}
+
+/// The value with the fewest digits in an interval that is at least a `decade` long.
+fn roundest([low, high]: [f64; 2], decade: f64) -> f64 {
+    // The margins keep a wall at an end of the interval from being lost to round-off.
+    let multiple = |unit: f64| ((high + 1e-3 * decade) / unit).floor() * unit;
+    let coarser = (1..=16)
+        .rev()
+        .map(|power| multiple(decade * 10f64.powi(power)));
+    let mut inside = coarser.filter(|&value| value >= low - 1e-3 * decade);
+    inside.next().unwrap_or(multiple(decade))
 }
 
 /// The least and the greatest value.
