@@ -13,7 +13,7 @@ use super::log::Log;
 use super::outline::Outline;
 use super::{first_mesh, parts};
 use crate::mesh_file::Simplices;
-use crate::names::{fold, quoted};
+use crate::names::{fold, nearest, quoted};
 use crate::output::numbers::{grouped, position, short};
 use crate::problem_file::{InputError, Problem, Selector, Spanned};
 
@@ -82,7 +82,18 @@ impl Domain {
             });
             let named: Vec<_> = named.map(|(_, cover)| cover.clone()).collect();
             let on = if named.is_empty() {
-                resolve(selector)?
+                let names = problem
+                    .boundaries
+                    .iter()
+                    .filter_map(|entry| Some(entry.name.as_ref()?.as_str()));
+                resolve(selector).map_err(|error| match nearest(&label, names) {
+                    Some(name) => selector.error(format!(
+                        "unknown boundary group {}; did you mean {}?",
+                        quoted(&label),
+                        quoted(name)
+                    )),
+                    None => error,
+                })?
             } else {
                 union(named)
             };

@@ -70,11 +70,9 @@ fn a_patch_with_straight_sides_has_its_true_area() {
         ("max(abs(x - 0.3), abs(z - 0.6)) < 0.001", 4e-6),
         ("abs(x - 0.5) + abs(z - 0.4) < 0.3", 0.18),
     ] {
-        assert_measure(
-            &with_part(condition, &IN_3D).without_note_of_curves(),
-            area,
-            1e-8,
-        );
+        let run = with_part(condition, &IN_3D);
+        assert!(!run.messages.contains("straight pieces"));
+        assert_measure(&run, area, 1e-8);
     }
 }
 
@@ -86,17 +84,6 @@ fn a_round_patch_is_approximated_with_a_warning() {
     ] {
         let run = with_part(condition, &IN_3D).says(&["straight pieces"]);
         assert_measure(&run, PI * radius * radius, 2e-3);
-    }
-}
-
-impl Run {
-    fn without_note_of_curves(self) -> Self {
-        assert!(
-            !self.messages.contains("straight pieces"),
-            "{}",
-            self.messages
-        );
-        self
     }
 }
 
@@ -130,5 +117,38 @@ fn a_condition_that_selects_no_clear_part_is_refused() {
     with_part("x < 0.3", &["boundary.0.on=[left, right, top]"])
         .failed(2, &["`bottom` at (0.", "leaves out"]);
     with_part("x < 0.3", &["boundary.1.name=Top"]).failed(2, &["has a group `Top` already"]);
+    with_part("x < 0.3", &["output.fluxes=pach"]).failed(2, &["did you mean `patch`?"]);
     with_part("x < 0.3", &["output.fluxes=5"]).failed(2, &["unknown boundary group `5`"]);
+}
+
+#[test]
+fn the_tutorial_builds_the_example_and_its_flux_is_near_leveques() {
+    let tutorial = include_str!("../../../docs/tutorial.md");
+    let blocks: Vec<_> = tutorial
+        .split("```")
+        .filter_map(|block| block.strip_prefix("toml"))
+        .collect();
+    let problem = blocks.concat();
+    assert!(include_str!("../../../examples/electrode.toml").ends_with(&problem));
+
+    let run = Scratch::new(&problem)
+        .solve(&[])
+        .ended(0, "converged")
+        .without_warnings();
+    let flux = run.report["fluxes"]["electrode"]["diffusive"]
+        .as_f64()
+        .unwrap();
+    // The flow's curvature takes about 1 % off the value for a linear shear.
+    let leveque = 0.8075 * 7e-10 * (600.0 * 25e-8 / 7e-10f64).cbrt();
+    assert!((0.98..0.998).contains(&(flux / leveque)), "{flux}");
+}
+
+#[test]
+fn a_flux_beside_a_jump_is_refused_by_name() {
+    let jump = [
+        "boundary.0.dirichlet=0",
+        "boundary.1.dirichlet=1",
+        "adapt.accuracy=0.01",
+    ];
+    with_part("0.2 < x < 0.6", &jump).failed(2, &["problem.toml:5:", "`patch` does not exist"]);
 }
