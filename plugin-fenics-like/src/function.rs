@@ -95,8 +95,11 @@ impl Function {
 
     /// The same, but a point just outside the mesh, as on a curved wall, takes the nearest value.
     pub fn eval_nearest(&self, point: Point) -> Option<State<f64>> {
-        let (cell, barycentric, point) = self.nearest(point)?;
-        Some(self.on_cell(cell).ok()?.at_point(&barycentric, point))
+        let (cell, barycentric, nearest) = self.nearest(point)?;
+        let function = self.on_cell(cell).ok()?;
+        let is_near =
+            norm(&difference(nearest, point)) <= JUST_OUTSIDE * function.simplex().diameter();
+        is_near.then(|| function.at_point(&barycentric, nearest))
     }
 
     /// The cell, the mesh's barycentric coordinates and the position of the nearest point.
@@ -106,10 +109,18 @@ impl Function {
         if distance == 0.0 {
             return Some((cell, barycentric, point));
         }
-        let simplex = self.space.simplex(cell).ok()?;
-        let nearest = simplex.point(&self.space.mesh_order(cell).map(|i| barycentric[i]));
-        let is_near = norm(&difference(nearest, point)) <= JUST_OUTSIDE * simplex.diameter();
-        is_near.then_some((cell, barycentric, nearest))
+        let place = self.space.mesh_order(cell).map(|i| barycentric[i]);
+        Some((
+            cell,
+            barycentric,
+            self.space.simplex(cell).ok()?.point(&place),
+        ))
+    }
+
+    /// u at the nearest point, however far that is.
+    pub(crate) fn nearest_value(&self, point: Point) -> Option<f64> {
+        let (cell, barycentric, nearest) = self.nearest(point)?;
+        Some(self.on_cell(cell).ok()?.at_point(&barycentric, nearest).u)
     }
 
     /// The function on one cell.

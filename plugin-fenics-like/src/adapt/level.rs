@@ -13,6 +13,7 @@ use crate::scales::{self, Sizes};
 use crate::solver::{Minimum, minimize};
 use crate::space::FunctionSpace;
 use fosls_core::marking::Floor;
+use rayon::prelude::*;
 use std::sync::OnceLock;
 use std::time::Instant;
 
@@ -104,6 +105,14 @@ impl<'a> Run<'a> {
         let form = Form::new(&self.problem, space)?;
         require_finite_fluxes(&form, &goal.fluxes)?;
         let mut minimum = minimize(&form, &*self.settings.solver)?;
+        if self.solved == 0 {
+            // Only the first mesh can tell: a probe on a curved wall stays as far from a polygon
+            // however small its cells get.
+            let is_outside = |probe: &&_| minimum.solution.eval_nearest(**probe).is_none();
+            if let Some(&at) = goal.probes.par_iter().find_first(is_outside) {
+                return Err(Error::Outside { at });
+            }
+        }
         let mask = Mask::new(space, self.floor)?;
         let ignores_eta = goal.accuracy.is_some() && goal.tolerance == 0.0;
         // A small η may only mean that the rule for f has missed a layer.

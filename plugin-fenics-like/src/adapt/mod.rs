@@ -142,12 +142,7 @@ impl AdaptiveSolver {
             .flatten()
             .flatten()
             .filter(|careful| was_missed(careful, &minimum));
-        let value = |&probe: &_| {
-            minimum
-                .solution
-                .eval_nearest(probe)
-                .map_or(f64::NAN, |state| state.u)
-        };
+        let value = |&probe: &_| minimum.solution.nearest_value(probe).unwrap_or(f64::NAN);
         Outcome {
             frozen: last
                 .mask

@@ -207,3 +207,22 @@ fn a_flux_that_ends_at_a_jump_is_refused() {
     let error = run(vec![side(4), side(3)]).unwrap_err();
     assert!(matches!(error, Error::UnboundedFlux { index: 1, at } if at[1] == 0.0));
 }
+
+#[test]
+fn a_probe_just_outside_stays_valid_while_the_cells_beside_it_shrink() {
+    let problem = Problem::new(1.0, [0.0; 2])
+        .with_f(2.0)
+        .with_bc(NeumannBC::new(0.0, Boundary::All))
+        .with_bc(DirichletBC::new(0.0, side(1)));
+    let run = |x: f64| {
+        let solver = AdaptiveSolver::new(1)
+            .with_marking(Marking::Uniform)
+            .with_max_levels(9);
+        solver
+            .with_probes(vec![[x, 0.4, 0.0]])
+            .solve(&problem, Mesh::unit_square(), &mut Bisection)
+    };
+    // u = x (2 − x)
+    assert_close(run(1.05).unwrap().probes[0], 1.0, 1e-9);
+    assert!(matches!(run(1.5), Err(Error::Outside { .. })));
+}
