@@ -1,4 +1,4 @@
-//! Assembly and the adaptive loop for −ε Δu + β·∇u + c u = f, on the kernels of [`fosls_core`].
+//! Assembly and the adaptive loop for −div(ε K ∇u) + β·∇u + c u = f, on the kernels of [`fosls_core`].
 //!
 //! The algorithms are written against the [`traits`] that a toolkit implements. One implementation
 //! of each comes with them, in the words of FEniCS. The paper's first example:
@@ -6,6 +6,9 @@
 //! ```
 #![doc = include_str!("../examples/boundary_layer.rs")]
 //! ```
+//!
+//! For problems of your own, take [`AdaptiveSolver::for_accuracy`] with [`Remeshing`]: it chooses the
+//! method, and stops on an estimate of the true error.
 //!
 //! For a single solve, bind a [`Problem`] to a [`FunctionSpace`] in a [`Form`], then [`solve`] it,
 //! or [`assemble`] it for a solver of your own.

@@ -178,7 +178,7 @@ fn a_thin_insulating_sheet_between_sample_points_is_found() {
             Boundary::Groups(vec![1, 2]),
         ));
     let solver = AdaptiveSolver::for_accuracy(0.03)
-        .with_max_dofs(30_000)
+        .with_max_levels(8)
         .with_probes(vec![[0.5, 0.5, 0.0]]);
     let outcome = solver
         .solve(&problem, Mesh::unit_square(), &mut Bisection)
