@@ -25,6 +25,9 @@ const ESTIMATED_SHARE: f64 = 0.04;
 /// The points for the unresolved layers in the true errors of a level that only leads to an accuracy.
 /// In full they would cost more than the run.
 const PASSING_BUDGET: f64 = 5e4;
+/// Once only the thorough search has found a feature, it goes on for this many levels. By then the
+/// cells there are small enough for the routine one.
+const THOROUGH_LEVELS: usize = 4;
 /// The ordinary quadrature has missed something if the careful one finds this factor more.
 const MISSED: f64 = 1.1;
 
@@ -37,7 +40,8 @@ pub(super) struct Run<'a> {
     /// The cells that the next mesh was planned for, if it comes from a metric.
     pub planned: OnceLock<f64>,
     pub history: Vec<Record>,
-    effort: Effort,
+    /// The levels for which the data are still searched thoroughly.
+    thorough_levels: usize,
     /// The unknowns of all levels, and of those with an estimate.
     solved: usize,
     estimated: usize,
@@ -91,7 +95,7 @@ impl<'a> Run<'a> {
             floor: Floor::new(sizes.diffusion, sizes.scales)?,
             planned: OnceLock::new(),
             history: Vec::new(),
-            effort: Effort::ROUTINE,
+            thorough_levels: 0,
             solved: 0,
             estimated: 0,
             settings,
@@ -170,34 +174,23 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    /// Estimates the error. Before a result is believed, the data are searched thoroughly, and if
-    /// that changes the verdict they are from then on.
+    /// Estimates the error. Before a result is believed, the data are searched thoroughly.
     pub fn assess(&mut self, solved: &mut Solved) -> Result<(), Error> {
-        let is_single = self.settings.max_levels == 1;
-        solved.assessment = self.assessment(
-            solved,
-            if is_single {
-                Effort::THOROUGH
-            } else {
-                self.effort
-            },
-        )?;
-        let is_rough = solved
-            .assessment
-            .as_ref()
-            .is_some_and(Assessment::has_rough_data);
-        if solved.has_converged() && is_rough && !is_single && self.effort != Effort::THOROUGH {
-            let routine = solved
-                .assessment
-                .take()
-                .map_or(0.0, |errors| errors.ratio());
+        let is_thorough = self.thorough_levels > 0 || self.settings.max_levels == 1;
+        self.thorough_levels = self.thorough_levels.saturating_sub(1);
+        let effort = if is_thorough {
+            Effort::THOROUGH
+        } else {
+            Effort::ROUTINE
+        };
+        solved.assessment = self.assessment(solved, effort)?;
+        let is_rough = (solved.assessment.as_ref()).is_some_and(Assessment::has_rough_data);
+        if solved.has_converged() && is_rough && !is_thorough {
+            // One factor at a time is enough to hold.
+            solved.assessment = None;
             solved.assessment = self.assessment(solved, Effort::THOROUGH)?;
-            if solved
-                .assessment
-                .as_ref()
-                .is_some_and(|errors| errors.ratio() > MISSED * routine.max(1.0))
-            {
-                self.effort = Effort::THOROUGH;
+            if (solved.assessment.as_ref()).is_some_and(|errors| errors.ratio() > MISSED) {
+                self.thorough_levels = THOROUGH_LEVELS;
             }
         }
         solved.level.estimated_error = solved.assessment.as_ref().map(|errors| errors.estimate.rms);
@@ -205,7 +198,7 @@ impl<'a> Run<'a> {
     }
 
     pub fn routine_assessment(&self, solved: &Solved) -> Result<Assessment, Error> {
-        self.assessment(solved, self.effort)?
+        self.assessment(solved, Effort::ROUTINE)?
             .ok_or(Error::Factorization)
     }
 
