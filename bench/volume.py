@@ -21,10 +21,11 @@ import netgen.csg
 import netgen.meshing
 import ngsolve as ng
 import numpy as np
-import pymetis
+import pymetis  # type: ignore[import-not-found, unused-ignore]
+from numpy.typing import NDArray
+
 from adaptive import execute
 from common import ROOT, print_table, processor
-from numpy.typing import NDArray
 
 SIDES = ("fosls", "metis", "ngsolve")
 EPSILON, BETA = 1e-2, (1, 0.5, 0.25)
@@ -54,12 +55,12 @@ def unstructured(cells: float) -> Arrays:
 MESHES = {"cube": structured, "ball": unstructured}
 
 
-def metis_order(cells: NDArray[np.int64]) -> tuple[list[int], float]:
+def metis_order(cells: NDArray[np.int64]) -> tuple[NDArray[np.int64], float]:
     """The order, and the seconds that METIS took."""
     edges = np.unique(cells[:, list(itertools.permutations(range(4), 2))].reshape(-1, 2), axis=0)
     starts = np.searchsorted(edges[:, 0], np.arange(cells.max() + 2))
     graph, start = pymetis.CSRAdjacency(starts, edges[:, 1].copy()), time.perf_counter()
-    return pymetis.nested_dissection(adjacency=graph)[0], time.perf_counter() - start
+    return np.array(pymetis.nested_dissection(adjacency=graph)[0]), time.perf_counter() - start
 
 
 def solve_in_ngsolve(points: Path, cells: Path) -> dict[str, Any]:
@@ -100,7 +101,8 @@ def our_program() -> str:
         return os.environ["FOSLS_VOLUME"]
     build = ["cargo", "bench", "--no-run", "--bench", "volume", "--message-format=json"]
     messages = map(json.loads, subprocess.check_output(build, cwd=ROOT).splitlines())
-    return next(str(m["executable"]) for m in messages if m.get("target", {}).get("kind") == ["bench"])
+    benches = (m for m in messages if m.get("target", {}).get("kind") == ["bench"])
+    return str(next(benches)["executable"])
 
 
 def compare(name: str, options: argparse.Namespace, folder: Path) -> None:
@@ -108,7 +110,7 @@ def compare(name: str, options: argparse.Namespace, folder: Path) -> None:
     order, ordering_seconds = metis_order(cells)
     paths = [str(folder / file) for file in ("points", "cells", "order")]
     for path, array in zip(paths, (points, cells, order), strict=True):
-        np.savetxt(path, array, fmt="%.17g")
+        np.savetxt(path, np.asarray(array), fmt="%.17g")
     program = our_program()
     commands = {
         "fosls": [program, *paths[:2]],
