@@ -54,7 +54,7 @@ fn with_results<T>(
             let at = move |point| position(mesh, cell, point);
             Box::new(move |point| sample(at(point)))
         },
-        at: &|point| Some(sample(point)),
+        at: &|point| fosls_plugin::locate(mesh, point).map(|_| sample(point)),
         u_range,
         squared_indicators: &vec![1.0; mesh.num_cells()],
         levels: &LEVELS,
