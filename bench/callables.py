@@ -3,6 +3,7 @@
 cargo build --release && $(python/environment --release) bench/callables.py
 """
 
+import argparse
 import json
 import os
 import subprocess
@@ -19,7 +20,6 @@ from common import BENCH, ROOT, print_table, processor
 
 COMMAND = os.environ.get("FOSLS_COMMAND", str(ROOT / "target/release/fosls"))
 FILE = BENCH / "boundary-layer.toml"
-ROUNDS = 3
 
 
 def callables(eps: float) -> dict[str, Any]:
@@ -42,7 +42,7 @@ def callables(eps: float) -> dict[str, Any]:
     return {"equation.f": f, "boundary.0.dirichlet": g}
 
 
-def row(epsilon: float, tolerance: float) -> list[str]:
+def row(epsilon: float, tolerance: float, repeats: int) -> list[str]:
     changes: dict[str, Any] = {"equation.epsilon": epsilon, "adapt.tolerance": tolerance}
     command = [COMMAND, "solve", str(FILE), "--json"]
     command += [f"--set={key}={value}" for key, value in changes.items()]
@@ -51,7 +51,7 @@ def row(epsilon: float, tolerance: float) -> list[str]:
         lambda: fosls.solve(FILE, progress=False, **changes),
         lambda: fosls.solve(FILE, progress=False, **changes, **callables(epsilon)),
     ]
-    seconds, dofs = np.empty((ROUNDS, len(ways))), set()
+    seconds, dofs = np.empty((repeats, len(ways))), set()
     for turn, way in np.ndindex(seconds.shape):
         start = time.perf_counter()
         dofs.add(ways[way]()["dofs"])
@@ -62,8 +62,11 @@ def row(epsilon: float, tolerance: float) -> list[str]:
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3)
+    repeats = parser.parse_args().repeats
     print_table(
-        f"Seconds, the best of {ROUNDS}, on {processor()}",
+        f"Seconds, the best of {repeats}, on {processor()}",
         ["ε", "DoF", "command", "expressions", "callables", "callables / command"],
-        [row(*run) for run in RUNS.values()],
+        [row(*run, repeats) for run in RUNS.values()],
     )

@@ -4,6 +4,7 @@
 //! searched for. Neighbouring rows with the same cells, such as those of one edge, share the work on
 //! the pattern.
 
+use std::mem::take;
 use std::ops::Range;
 
 use numpy::{IntoPyArray, PyUntypedArrayMethods};
@@ -43,39 +44,40 @@ fn sources_by_row(dofs: &[i32], n: usize, rows: &Range<usize>) -> (Vec<Source>, 
     (sources, starts)
 }
 
-/// The sorted columns of a row, and the place among them of each entry of its sources.
+/// The sorted columns of a row. They cluster, so a set of bits leaves only a few words to sort.
 struct Pattern {
     columns: Vec<i32>,
-    places: Vec<u32>,
-    /// By column: its place if it is in this row. Stale otherwise.
-    place_of: Vec<u32>,
+    /// One bit for each column, all clear between rows.
+    bits: Vec<u64>,
+    touched: Vec<usize>,
 }
 
 impl Pattern {
     fn set(&mut self, sources: &[Source], dofs: &[i32], n: usize) {
-        let cells = || sources.iter().map(|at| &dofs[at.cell as usize * n..][..n]);
-        self.columns.clear();
-        for &column in cells().flatten() {
-            let place = &mut self.place_of[column as usize];
-            if self.columns.get(*place as usize) != Some(&column) {
-                *place = self.columns.len() as u32;
-                self.columns.push(column);
+        for source in sources {
+            for &column in &dofs[source.cell as usize * n..][..n] {
+                let (word, bit) = (column as usize / 64, column as usize % 64);
+                if self.bits[word] == 0 {
+                    self.touched.push(word);
+                }
+                self.bits[word] |= 1 << bit;
             }
         }
-        self.columns.sort_unstable();
-        for (place, &column) in (0..).zip(&self.columns) {
-            self.place_of[column as usize] = place;
-        }
-        self.places.clear();
-        for cell in cells() {
-            let places = cell.iter().map(|&column| self.place_of[column as usize]);
-            self.places.extend(places);
+        self.touched.sort_unstable();
+        self.columns.clear();
+        for word in self.touched.drain(..) {
+            let mut bits = take(&mut self.bits[word]);
+            while bits != 0 {
+                let column = 64 * word + bits.trailing_zeros() as usize;
+                self.columns.push(column as i32);
+                bits &= bits - 1;
+            }
         }
     }
 }
 
 /// Sums the rows from `rows[0]` up to `rows[1]` of a matrix with `size` columns, and returns where
-/// each begins. `indices` and `data` have room for every entry of `matrices`, and `data` is zero.
+/// each begins. `indices` and `data` have room for every entry of `matrices`.
 #[pyfunction]
 pub fn sum_cell_matrices<'py>(
     py: Python<'py>,
@@ -102,9 +104,11 @@ pub fn sum_cell_matrices<'py>(
         let (sources, starts) = sources_by_row(dofs, n, &rows);
         let mut pattern = Pattern {
             columns: Vec::new(),
-            places: Vec::new(),
-            place_of: vec![0; size],
+            bits: vec![0; size.div_ceil(64)],
+            touched: Vec::new(),
         };
+        // By column, and all zero between rows.
+        let (mut sums, mut is_finite) = (vec![0.0_f64; size], true);
         let (mut offsets, mut end, mut before) = (vec![0], 0, &sources[..0]);
         for bounds in starts.windows(2) {
             let sources = &sources[bounds[0]..bounds[1]];
@@ -116,16 +120,19 @@ pub fn sum_cell_matrices<'py>(
             (before, end) = (sources, span.end);
             offsets.push(end as i64);
             indices[span.clone()].copy_from_slice(&pattern.columns);
-            let sums = &mut data[span];
-            for (source, places) in sources.iter().zip(pattern.places.chunks(n)) {
-                let first = (source.cell as usize * n + source.row as usize) * n;
-                for (&place, value) in places.iter().zip(&matrices[first..][..n]) {
-                    sums[place as usize] += value;
+            for source in sources {
+                let first = source.cell as usize * n;
+                let values = &matrices[(first + source.row as usize) * n..][..n];
+                for (&column, value) in dofs[first..][..n].iter().zip(values) {
+                    sums[column as usize] += value;
                 }
             }
+            for (entry, &column) in data[span].iter_mut().zip(&pattern.columns) {
+                *entry = take(&mut sums[column as usize]);
+                is_finite &= entry.is_finite();
+            }
         }
-        let is_finite = |all: bool, value: &f64| all & value.is_finite();
-        data[..end].iter().fold(true, is_finite).then_some(offsets)
+        is_finite.then_some(offsets)
     });
     let offsets = offsets.ok_or_else(|| bad_input("matrices are not finite"))?;
     Ok(offsets.into_pyarray(py))

@@ -141,7 +141,7 @@ def test_a_limit_raises_with_the_result():
 
 
 def test_doubts_are_warnings():
-    with pytest.warns(fosls.ResultWarning, match="estimated error"):
+    with pytest.warns(fosls.ResultWarning, match="misses a boundary layer"):
         solve(equation={"epsilon": 1e-4}, output={"probes": [[0.5, 0.5]]})
 
 

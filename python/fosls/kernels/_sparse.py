@@ -25,7 +25,7 @@ def assemble(
     if not (isinstance(rows, range) and rows.step == 1 and 0 <= rows.start <= rows.stop <= size):
         raise InputError(f"rows must be a part of range({size}), not {rows!r}")
     # Room for every entry costs nothing until it is touched, and spares a pass to count them.
-    data, columns = np.zeros(values.size), np.empty(values.size, np.int32)
+    data, columns = np.empty(values.size), np.empty(values.size, np.int32)
     bounds = rows.start, rows.stop
     starts = _native.sum_cell_matrices(values, numbers, bounds, size, columns, data)
     data.resize(starts[-1], refcheck=False)
