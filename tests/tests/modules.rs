@@ -211,3 +211,8 @@ fn a_circle_through_re_exports_is_found() {
     assert!(circles("use super::C; // crate::Renamed\n \"crate::a\"").is_empty());
     assert_eq!(circles("use crate::Renamed;").len(), 4);
 }
+
+#[test]
+fn the_modules_of_the_plugin_depend_one_way() {
+    assert_no_circles("plugin-fenics-like/src");
+}

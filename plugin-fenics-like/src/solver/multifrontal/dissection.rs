@@ -4,7 +4,7 @@
 //! graph alone, which is best in a graded or curved one. The `metis` crate would bring a C compiler
 //! into every build; `bench/run volume` compares the two.
 
-use super::ordering::Graph;
+use super::graph::Graph;
 use super::separator::{Cut, SEPARATOR, WeightedGraph};
 use crate::simplex_mesh::Point;
 

@@ -9,6 +9,7 @@
 mod dense;
 mod dissection;
 mod fronts;
+mod graph;
 mod memory;
 mod ordering;
 mod patches;
