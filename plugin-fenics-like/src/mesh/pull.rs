@@ -36,7 +36,7 @@ pub(crate) fn pull<I: Iterator<Item = [u32; 4]>>(
     goal: Point,
 ) -> Vec<u32> {
     let way = difference(goal, points[vertex as usize]);
-    if norm(way) <= ARRIVED * norm(goal) {
+    if has_arrived(points[vertex as usize], goal) {
         return Vec::new();
     }
     let convoy = |[share, lead]: [f64; 2]| {
@@ -77,6 +77,10 @@ pub(crate) fn pull<I: Iterator<Item = [u32; 4]>>(
         points[vertex as usize] = moved(points[vertex as usize], step(vertex), way);
     }
     shifted
+}
+
+pub(crate) fn has_arrived(point: Point, goal: Point) -> bool {
+    norm(difference(goal, point)) <= ARRIVED * norm(goal)
 }
 
 fn shape(dim: usize, corners: &[Point; 4]) -> f64 {

@@ -61,7 +61,7 @@ impl<const D: usize> Draft<'_, D> {
         // Bounds what `is_sound` allows for, from the cell's extent along each axis.
         let mut extent = [1.0; 3];
         for j in 0..D {
-            let offsets = (1..=D).map(|i| difference(corners[i], corners[0])[j].abs());
+            let offsets = (1..D + 1).map(|i| difference(corners[i], corners[0])[j].abs());
             extent[j] = offsets.sum();
         }
         let noise = (0..D).map(|j| self.reach[j] * extent[(j + 1) % 3] * extent[(j + 2) % 3]);

@@ -2,7 +2,7 @@
 
 use super::cavity::Cavity;
 use super::draft::{Cell, Draft, Freedom, NONE, Vertex};
-use crate::mesh::pull::pull;
+use crate::mesh::pull::{has_arrived, pull};
 use crate::mesh::vector::{dot, facet_normal, norm};
 use crate::simplex_mesh::Point;
 use crate::vector::difference;
@@ -18,10 +18,11 @@ impl<const D: usize> Draft<'_, D> {
     }
 
     /// Moves a vertex of a curved wall to the true boundary, or as near as the cells allow.
-    pub fn settle(&mut self, vertex: u32) {
+    /// Returns whether it is there.
+    pub fn settle(&mut self, vertex: u32) -> bool {
         let Vertex { patch, .. } = *self.vertex(vertex);
         if patch == NONE {
-            return;
+            return true;
         }
         let goal = self.on_patch(patch, self.anchors[vertex as usize]);
         let mut points = std::mem::take(&mut self.points);
@@ -32,6 +33,30 @@ impl<const D: usize> Draft<'_, D> {
         for vertex in moved {
             (0..self.star(vertex).len()).for_each(|i| self.refresh(self.star(vertex)[i]));
         }
+        has_arrived(self.point(vertex), goal)
+    }
+
+    /// Settles a vertex. Cells that have only wall vertices cannot give way to it, so if need be
+    /// their inner edges get a vertex that can.
+    pub fn catch_up(&mut self, vertex: u32, shell: &mut Vec<u32>) {
+        if self.settle(vertex) {
+            return;
+        }
+        let is_tied = |&v: &u32| self.vertex(v).freedom != Freedom::Interior;
+        let cells = self.cells_around(vertex).map(|cell| cell.vertices);
+        let tied: Vec<_> = cells
+            .filter(|cell| cell[..=D].iter().all(is_tied))
+            .collect();
+        for cell in tied {
+            for edge in (0..=D).flat_map(|i| (0..i).map(move |j| [cell[i], cell[j]])) {
+                self.shell(edge, shell);
+                if !shell.is_empty() && self.carrier(edge, shell) == Freedom::Interior {
+                    let middle = self.add_vertex(edge, shell, 0.5);
+                    self.split_at(edge, shell, middle);
+                }
+            }
+        }
+        self.settle(vertex);
     }
 
     /// Whether the change leaves the curved walls a manifold that covers each patch once.

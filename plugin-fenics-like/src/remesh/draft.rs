@@ -46,7 +46,7 @@ impl Cell {
 
     /// Its facets in walls, as the wall and the vertices in an order that fixes the normal's side.
     pub fn wall_facets<const D: usize>(&self) -> impl Iterator<Item = (u32, [u32; D])> {
-        let in_walls = (0..=D).filter(|&i| self.walls[i] != NONE);
+        let in_walls = (0..D + 1).filter(|&i| self.walls[i] != NONE);
         in_walls.map(|i| (self.walls[i], self.facet(i)))
     }
 
@@ -224,7 +224,7 @@ impl<'a, const D: usize> Draft<'a, D> {
     #[inline(always)]
     pub fn quality(&self, vertices: &[u32; 4]) -> f32 {
         let gauge = |i: usize| &self.vertex(vertices[i]).gauge;
-        let sum = (1..=D).fold(*gauge(0), |sum, i| sum.plus(1.0, gauge(i)));
+        let sum = (1..D + 1).fold(*gauge(0), |sum, i| sum.plus(1.0, gauge(i)));
         quality(&sum, &self.corners(vertices)) as f32
     }
 

@@ -89,7 +89,7 @@ impl<const D: usize> SizeField<D> {
         for step in 0..MAX_STEPS {
             let shares = self.barycentric(here, point);
             let (mut next, mut lowest) = (NONE, -INSIDE);
-            for i in (0..=D).map(|i| (i + step) % (D + 1)) {
+            for i in (0..D + 1).map(|i| (i + step) % (D + 1)) {
                 // A long walk takes the exits in turn, which breaks circles.
                 if shares[i] < lowest && (next == NONE || step < MAX_STEPS / 20) {
                     let beyond = self.neighbour(here, i);
@@ -111,7 +111,7 @@ impl<const D: usize> SizeField<D> {
 
     fn interpolate(&self, cell: &Cell, weights: [f64; 4]) -> Tensor<D> {
         let scale = self.scale / weights[..=D].iter().sum::<f64>();
-        (0..=D).fold(Tensor::default(), |sum, i| {
+        (0..D + 1).fold(Tensor::default(), |sum, i| {
             sum.plus(weights[i] * scale, &self.sizes[cell.vertices[i] as usize])
         })
     }

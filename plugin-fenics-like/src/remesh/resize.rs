@@ -71,9 +71,10 @@ impl<const D: usize> Draft<'_, D> {
             cells: shell,
             apex: vertex,
         });
-        match done {
-            true => self.settle(vertex),
-            false => self.drop_last_vertex(),
+        if done {
+            self.settle(vertex);
+        } else {
+            self.drop_last_vertex();
         }
         done
     }

@@ -35,7 +35,7 @@ impl<const D: usize> Remesher<'_, D> {
             if own.changed < since || draft.star(vertex).is_empty() {
                 continue;
             }
-            self.draft.settle(vertex);
+            self.draft.catch_up(vertex, &mut self.cells);
             let worst = self.draft.worst(self.draft.star(vertex));
             if worst > GOOD[D - 2] || self.draft.vertex(vertex).freedom == Freedom::Fixed {
                 continue;
@@ -108,13 +108,15 @@ impl<const D: usize> Remesher<'_, D> {
         let floor = worst.min((KEPT_QUALITY * worst).max(FAIR));
         let mut gain = 0.0;
         self.qualities.clear();
-        let better = draft.cells_around(vertex).all(|cell| {
+        for cell in draft.cells_around(vertex) {
             let quality = draft.quality(&cell.vertices);
+            if quality < floor || quality <= 0.0 {
+                break;
+            }
             gain += 1.0 / cell.quality - 1.0 / quality;
             self.qualities.push(quality);
-            quality >= floor && quality > 0.0
-        });
-        let accepted = better
+        }
+        let accepted = self.qualities.len() == draft.star(vertex).len()
             && gain > LEAST_GAIN
             && draft
                 .cells_around(vertex)
