@@ -168,13 +168,14 @@ impl Mesh {
                     && (0..=self.dim).all(|i| corners[i] == vertex || labels[i] == INTERIOR)
             })
         };
+        let allowed = |_: &[Point], vertex: u32, step: Point| is_free(vertex).then_some(step);
         let star = |vertex: u32| {
             let cells = stars.get(vertex as usize).iter();
             cells.map(|&cell| self.cells[cell as usize])
         };
         for (vertex, goal) in (0..).zip(goals) {
             if let Some(goal) = goal {
-                pull(self.dim, &mut self.vertices, star, is_free, vertex, goal);
+                pull(self.dim, &mut self.vertices, star, allowed, vertex, goal);
             }
         }
     }

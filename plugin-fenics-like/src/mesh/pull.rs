@@ -1,5 +1,7 @@
 //! Moves a boundary vertex without inverting a cell, by taking along the vertices in its way.
 
+use std::array::from_fn;
+
 use super::geometry::is_sound;
 use super::vector::{determinant, norm};
 use crate::simplex_mesh::Point;
@@ -15,8 +17,9 @@ const MOST_MOVED: usize = 400;
 const ARRIVED: f64 = 16.0 * f64::EPSILON;
 /// The shares of the way that the vertex and those taken along go. These must go farther if they
 /// are far away and nearly on the tangent.
-const ATTEMPTS: [[f64; 2]; 7] = [
+const ATTEMPTS: [[f64; 2]; 8] = [
     [1.0, 1.0],
+    [1.0, 2.0],
     [1.0, 4.0],
     [1.0, 16.0],
     [1.0, 64.0],
@@ -25,58 +28,55 @@ const ATTEMPTS: [[f64; 2]; 7] = [
     [0.125, 0.125],
 ];
 
-/// Moves `vertex` to `goal`, or else a part of the way. `star` gives the cells around a vertex.
-/// Vertices that are free may be moved in the same direction. Returns those that moved.
+/// Moves `vertex` to `goal`, or else a part of the way, and returns all that moved. `star` gives the
+/// cells around a vertex, and `allowed` the part of a step that a vertex in the way may take.
 pub(crate) fn pull<I: Iterator<Item = [u32; 4]>>(
     dim: usize,
     points: &mut [Point],
     star: impl Fn(u32) -> I,
-    is_free: impl Fn(u32) -> bool,
+    allowed: impl Fn(&[Point], u32, Point) -> Option<Point>,
     vertex: u32,
     goal: Point,
 ) -> Vec<u32> {
-    let way = difference(goal, points[vertex as usize]);
     if has_arrived(points[vertex as usize], goal) {
         return Vec::new();
     }
+    let way = difference(goal, points[vertex as usize]);
     let convoy = |[share, lead]: [f64; 2]| {
-        let step = move |v: u32| if v == vertex { share } else { lead };
-        let mut shifted = vec![vertex];
+        let mut places = vec![(vertex, moved(points[vertex as usize], share, way))];
         // A vertex that joins changes only its own cells, so each star is visited once.
         let mut next = 0;
-        while let Some(&visited) = shifted.get(next) {
+        while let Some(&(visited, _)) = places.get(next) {
             next += 1;
             for cell in star(visited) {
-                let before = cell.map(|v| points.get(v as usize).copied().unwrap_or_default());
-                let mut after = before;
-                for i in (0..=dim).filter(|&i| shifted.contains(&cell[i])) {
-                    after[i] = moved(before[i], step(cell[i]), way);
-                }
+                let before = from_fn(|i| points[cell[i.min(dim)] as usize]);
+                let new = cell.map(|v| places.iter().find(|new| new.0 == v).map(|new| new.1));
+                let after = from_fn(|i| new[i].unwrap_or(before[i]));
                 let kept = determinant(dim, &after) / determinant(dim, &before);
                 let may_shrink = share == 1.0 || kept >= 1.0 || shape(dim, &after) > FLATTEST;
                 if kept >= KEPT_VOLUME && may_shrink && is_sound(dim, &after) {
                     continue;
                 }
-                let count = shifted.len();
-                for &other in &cell[..=dim] {
-                    if !shifted.contains(&other) && is_free(other) {
-                        shifted.push(other);
-                    }
-                }
-                if shifted.len() == count || shifted.len() > MOST_MOVED {
+                let count = places.len();
+                places.extend((0..=dim).filter(|&i| new[i].is_none()).filter_map(|i| {
+                    Some((
+                        cell[i],
+                        moved(before[i], lead, allowed(points, cell[i], way)?),
+                    ))
+                }));
+                if places.len() == count || places.len() > MOST_MOVED {
                     return None;
                 }
             }
         }
-        Some((step, shifted))
+        Some(places)
     };
-    let Some((step, shifted)) = ATTEMPTS.into_iter().find_map(convoy) else {
-        return Vec::new();
+    let places = ATTEMPTS.into_iter().find_map(convoy).unwrap_or_default();
+    let place = |(vertex, point): (u32, Point)| {
+        points[vertex as usize] = point;
+        vertex
     };
-    for &vertex in &shifted {
-        points[vertex as usize] = moved(points[vertex as usize], step(vertex), way);
-    }
-    shifted
+    places.into_iter().map(place).collect()
 }
 
 pub(crate) fn has_arrived(point: Point, goal: Point) -> bool {

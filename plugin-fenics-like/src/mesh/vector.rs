@@ -15,6 +15,11 @@ pub(crate) fn norm(a: Point) -> f64 {
     dot(a, a).sqrt()
 }
 
+pub(crate) fn unit(vector: Point) -> Point {
+    let length = norm(vector);
+    vector.map(|x| x / length)
+}
+
 #[inline]
 pub(crate) fn cross(a: Point, b: Point) -> Point {
     from_fn(|j| a[(j + 1) % 3] * b[(j + 2) % 3] - a[(j + 2) % 3] * b[(j + 1) % 3])

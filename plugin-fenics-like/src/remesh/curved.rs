@@ -2,10 +2,11 @@
 
 use super::cavity::Cavity;
 use super::draft::{Cell, Draft, Freedom, NONE, Vertex};
+use super::neighbours::Neighbours;
 use crate::mesh::pull::{has_arrived, pull};
-use crate::mesh::vector::{dot, facet_normal, norm};
+use crate::mesh::vector::{dot, facet_normal, norm, unit};
 use crate::simplex_mesh::Point;
-use crate::vector::difference;
+use crate::vector::{difference, moved};
 
 impl<const D: usize> Draft<'_, D> {
     pub fn is_curved(&self, vertex: u32) -> bool {
@@ -27,10 +28,17 @@ impl<const D: usize> Draft<'_, D> {
         let goal = self.on_patch(patch, self.anchors[vertex as usize]);
         let mut points = std::mem::take(&mut self.points);
         let star = |v: u32| self.cells_around(v).map(|cell| cell.vertices);
-        let is_free = |v: u32| self.vertex(v).freedom == Freedom::Interior;
-        let moved = pull(D, &mut points, star, is_free, vertex, goal);
+        let allowed = |points: &[Point], v: u32, step: Point| match self.vertex(v).freedom {
+            Freedom::Interior => Some(step),
+            Freedom::Wall if !self.is_curved(v) => self.facets_at(v).next().map(|(_, facet)| {
+                let normal = unit(facet_normal(&facet.map(|v| points[v as usize])));
+                moved(step, -dot(step, normal), normal)
+            }),
+            _ => None,
+        };
+        let shifted = pull(D, &mut points, star, allowed, vertex, goal);
         self.points = points;
-        for vertex in moved {
+        for vertex in shifted {
             (0..self.star(vertex).len()).for_each(|i| self.refresh(self.star(vertex)[i]));
         }
         has_arrived(self.point(vertex), goal)
@@ -57,6 +65,31 @@ impl<const D: usize> Draft<'_, D> {
             }
         }
         self.settle(vertex);
+    }
+
+    /// Removes the vertices that still cannot reach the true boundary, by their best collapse.
+    pub fn drop_stragglers(&mut self) {
+        let (mut neighbours, mut shell) = (Neighbours::default(), Vec::new());
+        for vertex in 0..self.anchors.len() as u32 {
+            if self.star(vertex).is_empty() || self.settle(vertex) {
+                continue;
+            }
+            let (removed, cells) = (&[vertex], &self.star(vertex).to_vec());
+            let mut choices = Vec::new();
+            for &apex in neighbours.of(self, vertex) {
+                self.shell([vertex, apex], &mut shell);
+                if self.carrier([vertex, apex], &shell) == self.vertex(vertex).freedom {
+                    let cavity = Cavity {
+                        removed,
+                        cells,
+                        apex,
+                    };
+                    choices.extend(self.rate(cavity, 0.0).map(|quality| (quality, cavity)));
+                }
+            }
+            choices.sort_by(|a, b| b.0.total_cmp(&a.0));
+            choices.into_iter().any(|(_, cavity)| self.apply(cavity));
+        }
     }
 
     /// Whether the change leaves the curved walls a manifold that covers each patch once.

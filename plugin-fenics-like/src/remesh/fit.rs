@@ -9,7 +9,7 @@ use std::array::from_fn;
 use fosls_core::metric::{LogMean, Metric};
 
 use super::draft::{Cell, Draft, Freedom};
-use crate::mesh::vector::{dot, facet_normal, norm};
+use crate::mesh::vector::{dot, facet_normal, norm, unit};
 use crate::simplex_mesh::Point;
 use crate::vector::{difference, moved};
 
@@ -145,11 +145,6 @@ impl<const D: usize> Draft<'_, D> {
         });
         unit(normals.fold([0.0; 3], |sum, n| moved(sum, dot(sum, n).signum(), n)))
     }
-}
-
-fn unit(vector: Point) -> Point {
-    let length = norm(vector);
-    vector.map(|x| x / length)
 }
 
 /// A metric after the least rotation that takes its thin axis to `normal`.

@@ -118,6 +118,7 @@ impl<'a, const D: usize> Remesher<'a, D> {
                 self.field.enlarge(&mut self.draft, RELIEF);
             }
         }
+        self.draft.drop_stragglers();
         match self.draft.num_cells() {
             cells if cells > limit => Err(MeshError::CellLimit { limit, cells }),
             _ => Ok(self.draft.into_mesh()),
