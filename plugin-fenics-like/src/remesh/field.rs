@@ -3,8 +3,11 @@
 //! Asking this field rather than a new vertex's neighbours keeps the metric from blurring.
 
 use std::array::from_fn;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use fosls_core::metric::Metric;
+use hashbrown::HashSet;
 
 use super::draft::{Cell, Draft, NONE};
 use super::tensor::Tensor;
@@ -15,10 +18,14 @@ use crate::vector::difference;
 
 /// A point whose barycentric coordinates are above −this is in the cell.
 const INSIDE: f64 = 1e-9;
-/// A point beyond a curved boundary's chord has barycentric coordinates above −this.
-const NEARBY: f64 = 0.5;
+/// A point beyond a flat wall by round-off, or beyond a curved wall's chord, has barycentric
+/// coordinates above −these.
+const BEYOND_FLAT: f64 = 1e-2;
+const BEYOND_CURVED: f64 = 0.5;
 /// A walk among stretched cells can go in circles.
-const MAX_STEPS: usize = 2000;
+const MAX_STEPS: usize = 500;
+/// A search gives up after this many cells, as the point may lie between a chord and its curve.
+const MAX_SEARCHED: usize = 2000;
 /// A neighbour that has not been looked for yet.
 const UNKNOWN: u32 = NONE - 1;
 
@@ -31,6 +38,8 @@ pub(super) struct SizeField<const D: usize> {
     pub stars: Buckets<u32>,
     /// The cell beyond each facet, or [`NONE`], or [`UNKNOWN`].
     neighbours: Vec<[u32; 4]>,
+    /// By wall.
+    is_curved: Vec<bool>,
 }
 
 impl<const D: usize> SizeField<D> {
@@ -38,6 +47,7 @@ impl<const D: usize> SizeField<D> {
     pub fn new(draft: &Draft<D>, metrics: &[Metric]) -> Self {
         let stars = (0..).zip(&draft.stars);
         let incidence = stars.flat_map(|(vertex, star)| star.iter().map(move |&c| (vertex, c)));
+        let walls = 0..draft.wall_labels.len() as u32;
         Self {
             points: draft.points.clone(),
             sizes: metrics.iter().map(Tensor::sizes).collect(),
@@ -45,6 +55,9 @@ impl<const D: usize> SizeField<D> {
             cells: draft.cells.clone(),
             stars: Buckets::new(metrics.len(), incidence),
             neighbours: vec![[UNKNOWN; 4]; draft.cells.len()],
+            is_curved: walls
+                .map(|wall| draft.curved_label(wall).is_some())
+                .collect(),
         }
     }
 
@@ -82,16 +95,25 @@ impl<const D: usize> SizeField<D> {
         counts.filter(|&count| count > 0.0).sum()
     }
 
-    /// The gauge at a point and the cell that holds it, found by walking from the cell `start`.
-    /// A walk that a hole in the domain stops finds nothing.
+    /// The gauge at a point and the cell that holds it, which is sought from the cell `start`.
+    /// `None` if round-off leaves the sizes there indefinite.
     pub fn gauge_at(&mut self, point: Point, start: u32) -> Option<(Tensor<D>, u32)> {
+        let found = self.walk(point, start);
+        let (cell, shares) = found.unwrap_or_else(|last| self.search(point, last));
+        let sizes = self.interpolate(&self.cells[cell as usize], shares.map(|s| s.max(0.0)));
+        Some((sizes.inverse()?, cell))
+    }
+
+    /// Steps towards the point. Gives its cell and barycentric coordinates, or else the cell in which
+    /// a notch or hole of the domain stopped the walk.
+    fn walk(&mut self, point: Point, start: u32) -> Result<(u32, [f64; 4]), u32> {
         let (mut here, mut previous) = (start, NONE);
         for step in 0..MAX_STEPS {
             let shares = self.barycentric(here, point);
             let (mut next, mut lowest) = (NONE, -INSIDE);
             for i in (0..D + 1).map(|i| (i + step) % (D + 1)) {
                 // A long walk takes the exits in turn, which breaks circles.
-                if shares[i] < lowest && (next == NONE || step < MAX_STEPS / 20) {
+                if shares[i] < lowest && (next == NONE || step < MAX_STEPS / 5) {
                     let beyond = self.neighbour(here, i);
                     if beyond != NONE && beyond != previous {
                         (next, lowest) = (beyond, shares[i]);
@@ -99,14 +121,43 @@ impl<const D: usize> SizeField<D> {
                 }
             }
             if next == NONE {
-                let found = shares.iter().all(|&share| share > -NEARBY);
-                let sizes =
-                    self.interpolate(&self.cells[here as usize], shares.map(|s| s.max(0.0)));
-                return Some((sizes.inverse().filter(|_| found)?, here));
+                let walls = self.cells[here as usize].walls;
+                let is_near = |i: usize| match self.is_curved.get(walls[i] as usize) {
+                    Some(true) => shares[i] > -BEYOND_CURVED,
+                    _ => shares[i] > -BEYOND_FLAT,
+                };
+                return (0..D + 1)
+                    .all(is_near)
+                    .then_some((here, shares))
+                    .ok_or(here);
             }
             (previous, here) = (here, next);
         }
-        None
+        Err(here)
+    }
+
+    /// Spreads from the cells that come nearest to holding the point, and gives the best.
+    #[cold]
+    fn search(&self, point: Point, start: u32) -> (u32, [f64; 4]) {
+        let entry = |cell: u32| {
+            let shares = self.barycentric(cell, point);
+            let miss = shares.iter().fold(INSIDE, |miss, share| miss.max(-share));
+            Reverse((miss.to_bits(), cell))
+        };
+        let mut best = entry(start);
+        let (mut pending, mut seen) = (BinaryHeap::from([best]), HashSet::from([start]));
+        while let Some(nearest @ Reverse((miss, cell))) = pending.pop() {
+            best = best.max(nearest);
+            if miss == INSIDE.to_bits() || seen.len() > MAX_SEARCHED {
+                break;
+            }
+            for &vertex in &self.cells[cell as usize].vertices[..=D] {
+                let star = self.stars.get(vertex as usize).iter().copied();
+                pending.extend(star.filter(|&other| seen.insert(other)).map(entry));
+            }
+        }
+        let Reverse((_, cell)) = best;
+        (cell, self.barycentric(cell, point))
     }
 
     fn interpolate(&self, cell: &Cell, weights: [f64; 4]) -> Tensor<D> {

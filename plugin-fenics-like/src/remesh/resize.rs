@@ -113,10 +113,9 @@ impl<const D: usize> Remesher<'_, D> {
         let [a, b] = draft.end_lengths(edge);
         let t = place_on_edge(a, b, (0.5 * parts).floor() / parts);
         let vertex = draft.add_vertex(edge, shell, t);
-        let (point, homes) = (draft.point(vertex), edge.map(|end| draft.vertex(end).home));
-        if let Some((gauge, home)) = homes
-            .iter()
-            .find_map(|&home| self.field.gauge_at(point, home))
+        if let Some((gauge, home)) = self
+            .field
+            .gauge_at(draft.point(vertex), draft.vertex(vertex).home)
         {
             let new = &mut draft.vertices[vertex as usize];
             (new.gauge, new.home) = (gauge, home);

@@ -76,7 +76,7 @@ fn points(mesh: &Mesh) -> Vec<Point> {
 
 #[test]
 fn domains_and_groups_are_kept_through_many_meshes() {
-    for (dim, seeds) in [(2, 40), (3, 8)] {
+    for (dim, seeds) in [(2, 60), (3, 8)] {
         for seed in 0..seeds {
             let mut rng = seeded(seed);
             let mut first = riddled(dim, &mut rng);
@@ -92,6 +92,8 @@ fn domains_and_groups_are_kept_through_many_meshes() {
                 mesh = remeshed(&mesh, random_layer(&mesh, &mut rng));
                 assert_valid(&mesh);
                 assert_same_measures(&first, &mesh, 1e-9);
+                // A layer here has at most 60 rows, of 30 triangles or 160 tetrahedra.
+                assert!(mesh.num_cells() < [2000, 10_000][dim - 2]);
             }
         }
     }
