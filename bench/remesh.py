@@ -162,7 +162,8 @@ def main() -> None:
                 f"{seconds[0] / seconds[1]:.2f}",
             ]
         )
-    header = "case,cells,Mmg,L2 error,Mmg,cells at equal error,seconds,Mmg,time ratio".split(",")
+    header = ["case", "cells", "Mmg", "L2 error", "Mmg", "cells at equal error"]
+    header += ["seconds", "Mmg", "time ratio"]
     print_table(f"{ROUNDS} calls of each remesher on {processor()}", header, rows)
 
 

@@ -29,7 +29,7 @@ impl Mesh {
 
     /// Also returns, for each new vertex, the ends of the edge that it halves. Both have lower
     /// numbers than it has; in 3D they may be new themselves.
-    pub(crate) fn refine_with_parents(
+    pub(super) fn refine_with_parents(
         &self,
         marked: &[bool],
     ) -> Result<(Mesh, Vec<[u32; 2]>), MeshError> {
@@ -173,7 +173,7 @@ impl<'a> Closure<'a> {
                 return Err(MeshError::CellTooSmall { cell });
             }
         }
-        let mut refined = mesh.with_arrays(vertices, cells, facets);
+        let mut refined = mesh.with_cells(vertices, cells, facets);
         refined.rules = Some(rules);
         if mesh.is_curved() {
             refined.anchors = self.midpoints.appended_to(&mesh.anchors);

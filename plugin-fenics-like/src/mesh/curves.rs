@@ -140,17 +140,6 @@ impl Mesh {
         patches
     }
 
-    /// `known`, followed by anchors for the remaining vertices that are found from their positions.
-    pub(super) fn completed_anchors(&self, known: &[Point]) -> Vec<Point> {
-        if !self.is_curved() {
-            return Vec::new();
-        }
-        let rest = self.vertices.iter().zip(self.vertex_patches());
-        let rest = rest.skip(known.len());
-        let rest = rest.map(|(&x, patch)| patch.map_or(x, |patch| patch.anchor_under(x)));
-        known.iter().copied().chain(rest).collect()
-    }
-
     /// Moves the vertices of curved facets to the true boundary, or as near as the cells allow.
     pub(crate) fn follow_curves(&mut self) {
         if !self.is_curved() {

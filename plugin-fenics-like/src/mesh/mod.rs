@@ -96,21 +96,9 @@ impl Mesh {
         Buckets::new(self.vertices.len(), incidence)
     }
 
-    /// Another mesh of the same domain, with the same meaning of labels. Its vertices start with
-    /// those of this one. Nothing is checked. [`Mesh::with_regions_of`] adds the groups of cells.
+    /// Another mesh of the same domain, with the same meaning of labels. Nothing is checked. The
+    /// caller adds the anchors and the groups of cells.
     pub(crate) fn with_cells(
-        &self,
-        vertices: Vec<Point>,
-        cells: Vec<[u32; 4]>,
-        facets: Vec<[u32; 4]>,
-    ) -> Mesh {
-        let mut mesh = self.with_arrays(vertices, cells, facets);
-        mesh.anchors = mesh.completed_anchors(&self.anchors);
-        mesh
-    }
-
-    /// Like [`Mesh::with_cells`] for any vertices, but the caller also sets the anchors.
-    pub(crate) fn with_arrays(
         &self,
         vertices: Vec<Point>,
         cells: Vec<[u32; 4]>,

@@ -98,14 +98,4 @@ impl Patch {
         });
         moved(anchor, 1.0, shift)
     }
-
-    /// The anchor whose point lies over the same place of the flat facet as `point` does.
-    pub(super) fn anchor_under(&self, point: Point) -> Point {
-        let project = |point| self.flat_point(facet_coordinates(&self.corners, point));
-        let goal = project(point);
-        // The map is near the identity, so this fixed-point iteration gains a digit in a step.
-        (0..12).fold(goal, |anchor, _| {
-            moved(anchor, 1.0, difference(goal, project(self.point(anchor))))
-        })
-    }
 }

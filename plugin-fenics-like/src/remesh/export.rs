@@ -39,7 +39,7 @@ impl<const D: usize> Draft<'_, D> {
                 .copied()
                 .unwrap_or(INTERIOR)
         };
-        let mut mesh = self.given.with_arrays(
+        let mut mesh = self.given.with_cells(
             order.iter().map(|&vertex| self.points[vertex]).collect(),
             cells.iter().map(|cell| cell.vertices.map(number)).collect(),
             cells.iter().map(|cell| cell.walls.map(label)).collect(),

@@ -145,7 +145,7 @@ impl<const D: usize> SizeField<D> {
             Reverse((miss.to_bits(), cell))
         };
         let mut best = entry(start);
-        let (mut pending, mut seen) = (BinaryHeap::from([best]), HashSet::from([start]));
+        let (mut pending, mut seen) = (BinaryHeap::from([best]), HashSet::<u32>::from([start]));
         while let Some(nearest @ Reverse((miss, cell))) = pending.pop() {
             best = best.max(nearest);
             if miss == INSIDE.to_bits() || seen.len() > MAX_SEARCHED {

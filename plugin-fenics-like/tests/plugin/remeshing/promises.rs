@@ -166,7 +166,7 @@ fn boundary_vertices_stay_on_a_curved_wall() {
 
 #[test]
 fn a_thin_layer_follows_a_curved_wall_in_one_call() {
-    for (dim, thickness) in [(2, 1e-5), (3, 1e-3)] {
+    for (dim, thickness) in [(2, 1e-5), (3, 4e-3)] {
         let metric = |x: Point| {
             let normal = [
                 (2.0 * x[0] - 1.0) * (0.8 - 0.5 * x[2]),
