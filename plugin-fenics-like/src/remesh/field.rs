@@ -19,8 +19,8 @@ use crate::vector::difference;
 /// A point whose barycentric coordinates are above −this is in the cell.
 const INSIDE: f64 = 1e-9;
 /// A point beyond a flat wall by round-off, or beyond a curved wall's chord, has barycentric
-/// coordinates above −these.
-const BEYOND_FLAT: f64 = 1e-2;
+/// coordinates above −these. With more, a point just around a corner would get the wrong metric.
+const BEYOND_FLAT: f64 = 1e-7;
 const BEYOND_CURVED: f64 = 0.5;
 /// A walk among stretched cells can go in circles.
 const MAX_STEPS: usize = 500;
