@@ -47,7 +47,7 @@ def row(epsilon: float, tolerance: float, repeats: int) -> list[str]:
     command = [COMMAND, "solve", str(FILE), "--json"]
     command += [f"--set={key}={value}" for key, value in changes.items()]
     ways: list[Callable[[], Any]] = [
-        lambda: json.loads(subprocess.check_output(command)),
+        lambda: json.loads(subprocess.check_output(command, stderr=subprocess.DEVNULL)),
         lambda: fosls.solve(FILE, progress=False, **changes),
         lambda: fosls.solve(FILE, progress=False, **changes, **callables(epsilon)),
     ]
