@@ -13,6 +13,8 @@
 //! For a single solve, bind a [`Problem`] to a [`FunctionSpace`] in a [`Form`], then [`solve`] it,
 //! or [`assemble`] it for a solver of your own.
 
+#![warn(missing_debug_implementations)]
+
 mod adapt;
 mod assemble;
 mod assessment;

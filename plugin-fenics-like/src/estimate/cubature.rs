@@ -5,7 +5,7 @@
 //! and halving boxes along one axis at a time resolves it in logarithmically many steps.
 
 use crate::error::Error;
-use crate::space::FunctionSpace;
+use crate::space::{FunctionSpace, points_of};
 use fosls_core::Rule;
 
 /// The relative accuracy that is aimed at for each cell, or for its share of the total.
@@ -27,15 +27,14 @@ pub(super) trait Integrand: Sync {
 
     fn prepare(&self, cell: usize) -> Result<Self::Cell, Error>;
 
-    /// The values, times the cell's measure, at barycentric points. The
-    /// first `strict` points must have finite data; elsewhere the values may be NaN.
+    /// The values, times the cell's measure, at barycentric points of consecutive cells, as
+    /// `[cell][point]`. If `strict`, the data must be finite; otherwise the values may be NaN.
     fn eval(
         &self,
-        cell: &Self::Cell,
+        cells: &[Self::Cell],
         points: &[[f64; 4]],
-        strict: usize,
-        values: &mut Vec<Pair>,
-    ) -> Result<(), Error>;
+        strict: bool,
+    ) -> Result<Vec<Pair>, Error>;
 }
 
 /// A Gauss–Lobatto rule on [0, 1].
@@ -126,22 +125,25 @@ pub(super) fn integrate<I: Integrand>(
 ) -> Result<Vec<Pair>, Error> {
     let (dim, degree) = (space.element().dim(), space.element().degree());
     // First an interior rule, and a closed one to tell whether it can be trusted.
-    let (mut points, mut weights) = (Vec::new(), Vec::new());
-    Rule::new(dim, 2 * degree + 6)?.for_each(|_, point, weight| {
-        points.push(point);
-        weights.push(weight);
-    });
-    let interior = points.len();
-    Lobatto::new(degree + dim + 2).product(dim, &WHOLE, &mut points, &mut weights);
+    let (open, mut closed) = (
+        points_of(Rule::new(dim, 2 * degree + 6)?),
+        (Vec::new(), Vec::new()),
+    );
+    Lobatto::new(degree + dim + 2).product(dim, &WHOLE, &mut closed.0, &mut closed.1);
     let first: Vec<[Pair; 2]> = space
         .map_chunks(|cells| {
-            let mut values = Vec::new();
-            let both = |cell| {
-                integrand.eval(&integrand.prepare(cell)?, &points, interior, &mut values)?;
-                Ok([0..interior, interior..points.len()]
-                    .map(|part| weighted_sum(&weights[part.clone()], &values[part])))
+            let cells = cells
+                .map(|cell| integrand.prepare(cell))
+                .collect::<Result<Vec<_>, _>>()?;
+            let sums = |(points, weights): &(Vec<_>, Vec<_>), strict| {
+                let values = integrand.eval(&cells, points, strict)?;
+                let sums = values
+                    .chunks(points.len())
+                    .map(|values| weighted_sum(weights, values));
+                Ok::<_, Error>(sums.collect::<Vec<_>>())
             };
-            cells.map(both).collect::<Result<Vec<_>, Error>>()
+            let both = sums(&open, true)?.into_iter().zip(sums(&closed, false)?);
+            Ok(both.map(<[Pair; 2]>::from).collect::<Vec<_>>())
         })?
         .concat();
     let share = [0, 1].map(|i| {
@@ -205,12 +207,12 @@ fn subdivide<I: Integrand>(
     share: Pair,
     max_boxes: usize,
 ) -> Result<Pair, Error> {
-    let (mut points, mut weights, mut values) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut points, mut weights) = (Vec::new(), Vec::new());
     let mut piece = |bounds: Bounds| -> Result<Piece, Error> {
         points.clear();
         weights.clear();
         rule.product(dim, &bounds, &mut points, &mut weights);
-        integrand.eval(cell, &points, 0, &mut values)?;
+        let values = integrand.eval(std::slice::from_ref(cell), &points, false)?;
         let (integral, count, mut errors) = (
             weighted_sum(&weights, &values),
             rule.nodes.len(),

@@ -46,20 +46,22 @@ impl Integrand for Density<'_> {
 
     fn eval(
         &self,
-        cell: &Cell,
+        cells: &[Cell],
         barycentric: &[[f64; 4]],
-        strict: usize,
-        out: &mut Vec<Pair>,
-    ) -> Result<(), Error> {
+        strict: bool,
+    ) -> Result<Vec<Pair>, Error> {
         let Form {
             problem, scales, ..
         } = self.form;
-        let (space, cells) = (self.form.function_space(), cell.index..cell.index + 1);
-        let (dim, measure) = (space.dim(), cell.solution.simplex().measure());
-        let (points, site) = (
-            space.physical_points(cells.clone(), barycentric),
-            space.site(cells),
+        let (space, range) = (
+            self.form.function_space(),
+            cells[0].index..cells[0].index + cells.len(),
         );
+        let (points, site) = (
+            space.physical_points(range.clone(), barycentric),
+            space.site(range),
+        );
+        let (dim, strict) = (space.dim(), usize::from(strict) * points.len());
         let f = if self.exact.is_some() {
             &0.0
         } else {
@@ -70,7 +72,8 @@ impl Integrand for Density<'_> {
             .exact
             .map(|u| Values::new(u, Datum::Exact, &site, &points, strict));
         let (exact, plain) = (exact.transpose()?, Medium::identity(dim));
-        let density = |q: usize| {
+        let density = |cell: &Cell, place: &[f64; 4], q: usize| {
+            let measure = cell.solution.simplex().measure();
             let medium = match data.diffusivity {
                 Some(_) => Medium::new(dim, &data.tensor(q), None).ok()?,
                 None => plain,
@@ -80,17 +83,14 @@ impl Integrand for Density<'_> {
             Some(match &exact {
                 Some(exact) => {
                     let ([x, y, z], u) = (exact.vector(q, 1), exact.at(q)[0]);
-                    let state = cell.solution.at_point(&barycentric[q], points[q]);
+                    let state = cell.solution.at_point(place, points[q]);
                     let exact = [x, y, z, u];
                     let norms = scales
                         .error_density_in(&medium, epsilon, cell.delta, &beta, &state, &exact);
                     [measure * norms.l2, measure * norms.triple]
                 }
                 None => {
-                    let (state, rest) = (
-                        cell.solution.outer_at(&barycentric[q]),
-                        [data.c(q), data.f(q)],
-                    );
+                    let (state, rest) = (cell.solution.outer_at(place), [data.c(q), data.f(q)]);
                     [
                         measure
                             * scales.indicator_density_in(&medium, epsilon, &beta, rest, &state),
@@ -99,8 +99,12 @@ impl Integrand for Density<'_> {
                 }
             })
         };
-        out.clear();
-        out.extend((0..points.len()).map(|q| density(q).unwrap_or([f64::NAN; 2])));
-        Ok(())
+        let mut values = Vec::with_capacity(points.len());
+        for cell in cells {
+            for place in barycentric {
+                values.push(density(cell, place, values.len()).unwrap_or([f64::NAN; 2]));
+            }
+        }
+        Ok(values)
     }
 }
