@@ -44,7 +44,7 @@ def row(name: str, run: Run, finding: str) -> list[str]:
 
 def example_one() -> list[str]:
     settings = ["method.degree=2", "method.scaling=auto", "adapt.refinement=auto"]
-    run = solve("boundary-layer", "equation.epsilon=1e-6", "adapt.tolerance=0.02", *settings)
+    run = solve("boundary-layer", "equation.epsilon=1e-6", "adapt.tolerance=0.008", *settings)
     return row("example 1, ε = 1e-6", run, f"‖u − u_h‖ = {run.report['error_l2']:.1e}")
 
 

@@ -91,9 +91,13 @@ fn the_report_has_the_documented_fields() {
         .report;
     assert_eq!(
         fields(&plain),
-        "cells dofs estimator frozen levels probes status u_max u_min warnings"
+        "balance cells degree dofs error_estimate estimator fluxes frozen levels probes status u_max \
+         u_min warnings"
     );
-    assert_eq!(fields(&plain["levels"][0]), "cells dofs estimator seconds");
+    assert_eq!(
+        fields(&plain["levels"][0]),
+        "cells dofs estimated_error estimator seconds"
+    );
     // RT_1 has 2 per edge and 2 per cell; P_2 has one per vertex and edge.
     assert_eq!(plain["dofs"], 2 * 28 + 2 * 16 + 13 + 28);
 
@@ -104,6 +108,6 @@ fn the_report_has_the_documented_fields() {
     assert!((exact.number("error_l2") - 3f64.sqrt().recip()).abs() < 1e-12);
     assert_eq!(
         fields(&exact.report["levels"][0]),
-        "cells dofs effectivity error_energy error_l2 estimator seconds"
+        "cells dofs effectivity error_energy error_l2 estimated_error estimator seconds"
     );
 }

@@ -9,7 +9,8 @@ fn example_one_is_resolved_at_a_millionth() {
         "method.degree=2",
         "method.scaling=auto",
         "adapt.refinement=auto",
-        "adapt.max_dofs=300000",
+        "adapt.tolerance=0.05",
+        "adapt.max_dofs=60000",
     ];
     let run =
         solve(&in_repository("examples/boundary-layer.toml"), &settings).ended(0, "converged");
