@@ -71,11 +71,13 @@ class Facets:
     def centroids(self) -> Floats:
         """[facet][1][axis]"""
         first = self.corners[:, :1]
-        return first + (self.corners - first).mean(axis=1, keepdims=True)
+        centroids: Floats = first + (self.corners - first).mean(axis=1, keepdims=True)
+        return centroids
 
     def on_axis(self) -> Flags:
         lengths = np.ptp(self.corners[..., 0], axis=1)
-        return np.abs(self.corners[..., 1]).max(axis=1) <= ON_AXIS * lengths
+        flags: Flags = np.abs(self.corners[..., 1]).max(axis=1) <= ON_AXIS * lengths
+        return flags
 
 
 def exterior_facets(cells: Cells) -> Facets:
