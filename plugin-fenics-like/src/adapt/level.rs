@@ -17,11 +17,11 @@ use rayon::prelude::*;
 use std::sync::OnceLock;
 use std::time::Instant;
 
-/// While η is above the tolerance the error is estimated only for the record: on levels of up to
-/// this many unknowns, which cost next to nothing,
-const ALWAYS_ESTIMATED: usize = 2000;
-/// and on larger ones as long as those make up at most this share of all unknowns so far.
-const ESTIMATED_SHARE: f64 = 0.04;
+/// While η is above the tolerance the error is estimated only for the record: whenever the unknowns
+/// have grown by this factor,
+const RECORD_GROWTH: usize = 3;
+/// and up to this many, beyond which it would add noticeably to the run.
+const RECORDED_DOFS: usize = 12_000;
 /// The points for the unresolved layers in the true errors of a level that only leads to an accuracy.
 /// In full they would cost more than the run.
 const PASSING_BUDGET: f64 = 5e4;
@@ -42,9 +42,10 @@ pub(super) struct Run<'a> {
     pub history: Vec<Record>,
     /// The levels for which the data are still searched thoroughly.
     thorough_levels: usize,
-    /// The unknowns of all levels, and of those with an estimate.
-    solved: usize,
-    estimated: usize,
+    /// The unknowns of the last level with an estimate, or `None` before the first level.
+    estimated: Option<usize>,
+    /// Whether a level has met a tolerance.
+    has_met_tolerance: bool,
 }
 
 /// A level that has been solved and estimated.
@@ -96,8 +97,8 @@ impl<'a> Run<'a> {
             planned: OnceLock::new(),
             history: Vec::new(),
             thorough_levels: 0,
-            solved: 0,
-            estimated: 0,
+            estimated: None,
+            has_met_tolerance: false,
             settings,
             problem,
             sizes,
@@ -109,7 +110,7 @@ impl<'a> Run<'a> {
         let form = Form::new(&self.problem, space)?;
         require_finite_fluxes(&form, &goal.fluxes)?;
         let mut minimum = minimize(&form, &*self.settings.solver)?;
-        if self.solved == 0 {
+        if self.estimated.is_none() {
             // Only the first mesh can tell: a probe on a curved wall stays as far from a polygon
             // however small its cells get.
             let is_outside = |probe: &&_| minimum.solution.eval_nearest(**probe).is_none();
@@ -146,16 +147,22 @@ impl<'a> Run<'a> {
         };
 
         let dofs = space.num_dofs();
-        self.solved += dofs;
-        let is_cheap = dofs <= ALWAYS_ESTIMATED
-            || (self.estimated + dofs) as f64 <= ESTIMATED_SHARE * self.solved as f64;
+        let estimated = *self.estimated.get_or_insert(0);
+        let is_cheap = (RECORD_GROWTH * estimated..=RECORDED_DOFS).contains(&dofs);
+        if checked
+            && solved.meets_tolerance
+            && !std::mem::replace(&mut self.has_met_tolerance, true)
+        {
+            // It is most likely the last, so a routine estimate would only be repeated.
+            self.thorough_levels = self.thorough_levels.max(1);
+        }
         if solved.meets_tolerance
             || goal.accuracy.is_some()
             || is_cheap
             || self.planned.get().is_some()
             || self.settings.max_levels == 1
         {
-            self.estimated += dofs;
+            self.estimated = Some(dofs);
             self.assess(&mut solved)?;
         }
         let is_final = goal.accuracy.is_none() || solved.has_converged();

@@ -108,7 +108,10 @@ impl Assembler<'_> {
             &points,
             points.len(),
         )?;
-        let (mut chunk, mut rows, count) = (Chunk::default(), Rows::default(), rule.weights.len());
+        let (count, n) = (rule.weights.len(), rule.basis.len());
+        let (mut chunk, mut rows) = (Chunk::default(), Rows::default());
+        chunk.matrices.reserve_exact(cells.len() * n * n);
+        chunk.upwinds.reserve_exact(cells.len() * count);
         for (index, first) in cells.zip((0..).step_by(count)) {
             let solution = self.solution.restrict(index)?;
             let nodal: Vec<_> = rule
