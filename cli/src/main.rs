@@ -23,5 +23,11 @@ Exit status:
 
 fn main() -> ExitCode {
     let Command::Solve(solve) = Command::parse();
+    // This thread works too. Otherwise each parallel loop would put it to sleep and wake it again.
+    let pool = rayon::ThreadPoolBuilder::new().use_current_thread();
+    if let Err(error) = pool.build_global() {
+        eprintln!("cannot start the threads: {error}; RAYON_NUM_THREADS sets their number");
+        return ExitCode::FAILURE;
+    }
     ExitCode::from(solve.run())
 }

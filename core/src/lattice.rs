@@ -1,6 +1,7 @@
 //! Lagrange polynomials on equally spaced nodes, in barycentric product form.
 
 use crate::quadrature::Rule;
+use crate::scalar::dot;
 use crate::small_matrix::Cholesky;
 use core::cmp::Reverse;
 
@@ -86,16 +87,15 @@ impl Lattice {
         values
     }
 
-    /// The derivative of a polynomial along a reference axis.
-    pub fn derivative(&self, polynomial: &Nodal, axis: usize) -> Nodal {
-        let mut derivative = [0.0; MAX_NODES];
-        for (value, at) in derivative.iter_mut().zip(&self.nodes[..self.len]) {
-            for (coefficient, node) in polynomial.iter().zip(&self.nodes[..self.len]) {
-                *value +=
-                    coefficient * (self.partial(node, at, axis + 1) - self.partial(node, at, 0));
+    /// Takes a polynomial to its derivative along a reference axis.
+    pub fn derivative(&self, axis: usize) -> impl Fn(&Nodal) -> Nodal + use<> {
+        let (mut matrix, nodes) = ([[0.0; MAX_NODES]; MAX_NODES], &self.nodes[..self.len]);
+        for (row, at) in matrix.iter_mut().zip(nodes) {
+            for (entry, node) in row.iter_mut().zip(nodes) {
+                *entry = self.partial(node, at, axis + 1) - self.partial(node, at, 0);
             }
         }
-        derivative
+        move |polynomial| matrix.each_ref().map(|row| dot(row, polynomial))
     }
 
     /// ∂ℓ_node / ∂λ_vertex at another node.

@@ -54,15 +54,13 @@ impl Basis {
         let (element, lattice) = (self.element, self.element.lattice());
         let (sigma, u) = self.functions[..element.dofs()].split_at_mut(element.sigma_dofs());
         for axis in 0..element.dim() {
+            let derivative = lattice.derivative(axis);
             for function in &mut *sigma {
-                let derivative = lattice.derivative(&function[axis], axis);
-                function[SCALAR]
-                    .iter_mut()
-                    .zip(derivative)
-                    .for_each(|(div, d)| *div += d);
+                let part = derivative(&function[axis]);
+                (function[SCALAR].iter_mut().zip(part)).for_each(|(div, d)| *div += d);
             }
             for function in &mut *u {
-                function[axis] = lattice.derivative(&function[SCALAR], axis);
+                function[axis] = derivative(&function[SCALAR]);
             }
         }
     }

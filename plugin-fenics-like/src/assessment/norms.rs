@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::form::Form;
-use crate::reference::{Lagrange, Nodal, Reference};
+use crate::reference::{Jets, Lagrange, Nodal, Reference};
 use crate::vector::{dot, extremes, gradients};
 use fosls_core::Scales;
 
@@ -62,21 +62,31 @@ pub(super) fn cell_errors(form: &Form, reference: &Reference) -> Result<Vec<Cell
 fn energies(form: &Form, reference: &Reference, z: &Nodal) -> Result<Vec<[f64; 3]>, Error> {
     let (space, system) = (form.function_space(), &reference.system);
     let rule = &system.shapes.cell;
-    space.map_cells(|cell| {
-        let (nodal, summary) = (z.on_cell(cell), system.summary(cell));
-        let slopes = gradients(space.dim(), space.coordinates(cell..cell + 1));
-        let mut sums = [0.0; 3];
-        for (q, upwind) in system.upwinds(cell).iter().enumerate() {
-            let (weight, gradient) = (
-                rule.weights[q] * summary.measure,
-                rule.table.gradient(&nodal, q, &slopes),
-            );
-            sums[0] += weight * dot(rule.table.values(q), &nodal).powi(2);
-            sums[1] += weight * summary.diffusion * dot(&gradient, &gradient);
-            sums[2] += dot(upwind, &gradient).powi(2);
-        }
-        Ok(sums)
-    })
+    let chunks = space.map_chunks(|cells| {
+        let (nodal, mut jets) = (z.on_cells(cells.clone()), Jets::default());
+        let mut energies = vec![[0.0; 3]; cells.len()];
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for ((cell, nodal), sums) in
+                    cells.zip(nodal.chunks(rule.basis.len())).zip(&mut energies)
+                {
+                    let slopes = gradients(space.dim(), space.coordinates(cell..cell + 1));
+                    let summary = system.summary(cell);
+                    rule.sample(nodal, &mut jets);
+                    for (q, upwind) in system.upwinds(cell).iter().enumerate() {
+                        let (weight, gradient) =
+                            (rule.weights[q] * summary.measure, jets.gradient(q, &slopes));
+                        sums[0] += weight * jets.value(q).powi(2);
+                        sums[1] += weight * summary.diffusion * dot(&gradient, &gradient);
+                        sums[2] += dot(upwind, &gradient).powi(2);
+                    }
+                }
+            },
+        );
+        Ok(energies)
+    })?;
+    Ok(chunks.concat())
 }
 
 /// The factor by which the reference may understate a slowly varying error.

@@ -18,7 +18,7 @@ use crate::space::{FunctionSpace, Kernel};
 use crate::vector::axpy;
 use boundary::{Conditions, Setting};
 use facet_term::{BoundTerm, FacetTerm};
-use fosls_core::{Options, Points, Scales};
+use fosls_core::{Points, Scales};
 use samples::Samples;
 use std::{ops::Range, sync::Arc};
 
@@ -56,14 +56,13 @@ impl Form {
             2 => least + EXTRA_SOURCE_DEGREE,
             _ => SOURCE_DEGREE_3D,
         });
-        let options = Options::default().with_source_degree(degree.max(least));
-        let (kernel, builtin) = space.kernels(options)?;
+        let [kernel, builtin] = space.kernels(degree.max(least))?;
         let operator = Samples::new(problem, scales, space, &kernel, Points::Operator)?;
         let source = Samples::new(problem, scales, space, &kernel, Points::Source)?;
 
         let impose = |layers| {
             let setting = Setting {
-                kernels: [&kernel, builtin.as_ref().unwrap_or(&kernel)],
+                kernels: [&kernel, &builtin],
                 problem,
                 space,
                 scales,
@@ -86,7 +85,7 @@ impl Form {
             sides: sides.into(),
             layers,
             space: space.clone(),
-            kernel: kernel.into(),
+            kernel,
             operator: operator.into(),
             source: source.into(),
             conditions: conditions.into(),

@@ -1,19 +1,17 @@
-//! The SUPG form on cells.
-//!
-//! With L u = −div(ε K ∇u) + β·∇u + c u, it is (ε K ∇u, ∇v) + (β·∇u + c u, v) + τ (L u, β·∇v).
+//! The cells' share of the error equation: their data, matrices and residuals.
 
 use super::Shapes;
-use super::lagrange::PAIRS;
 use super::search::{Budget, Region};
+use super::supg::{Integrator, Operator, stabilisation};
+use super::table::Jets;
 use crate::coefficient::Coefficient;
 use crate::data::Data;
 use crate::error::Error;
 use crate::function::Function;
+use crate::parallel::map_in_order;
 use crate::problem::Problem;
 use crate::simplex_mesh::Point;
-use crate::vector::{axpy, dot, gradients, moved, norm};
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
+use crate::vector::{dot, gradients, moved, norm};
 use fosls_core::{CellSolution, Mismatch};
 use std::ops::Range;
 
@@ -42,7 +40,6 @@ pub(crate) struct CellSummary {
 }
 
 /// The matrices, residuals and more of a chunk of cells. Each array starts with `[cell]`.
-#[derive(Default)]
 pub(super) struct Chunk {
     /// `[test][trial]`
     pub matrices: Vec<f64>,
@@ -64,13 +61,6 @@ pub(super) struct Assembler<'a> {
     pub data: &'a [&'a dyn Coefficient],
 }
 
-/// The rows whose products make up a cell matrix, as `[row][function]`.
-#[derive(Default)]
-struct Rows {
-    test: Vec<f64>,
-    trial: Vec<f64>,
-}
-
 /// One cell's place in the data of its chunk.
 struct Cell<'a> {
     index: usize,
@@ -80,6 +70,16 @@ struct Cell<'a> {
     first: usize,
     gradients: [Point; 4],
     measure: f64,
+    /// u_h at the nodes.
+    nodal: &'a [f64],
+}
+
+/// What a search of the data has found in a cell.
+struct Findings {
+    /// f at the ordinary points, changed so that the residual of u_h has its true moments.
+    source: Vec<f64>,
+    unseen: Mismatch,
+    barrier: f64,
 }
 
 impl Assembler<'_> {
@@ -109,72 +109,101 @@ impl Assembler<'_> {
             points.len(),
         )?;
         let (count, n) = (rule.weights.len(), rule.basis.len());
-        let (mut chunk, mut rows) = (Chunk::default(), Rows::default());
-        chunk.matrices.reserve_exact(cells.len() * n * n);
-        chunk.upwinds.reserve_exact(cells.len() * count);
-        for (index, first) in cells.zip((0..).step_by(count)) {
+        let mut chunk = Chunk::with_capacity(cells.len(), n, count);
+        let (nodes, mut discrete) = (
+            Vec::from_iter(rule.basis.points()),
+            Vec::with_capacity(cells.len() * n),
+        );
+        let mut outlines = Vec::with_capacity(cells.len());
+        for (place, index) in cells.clone().enumerate() {
             let solution = self.solution.restrict(index)?;
-            let nodal: Vec<_> = rule
-                .basis
-                .points()
-                .map(|node| solution.at(&node).u)
-                .collect();
-            let cell = Cell {
+            discrete.extend(nodes.iter().map(|node| solution.at(node).u));
+            let barrier = data.diffusivity.as_ref().map_or(0.0, |_| {
+                let means = mean_diffusivities(&data, place * count, &rule.weights, space.dim());
+                self.barrier(&solution, means)
+            });
+            outlines.push((solution.simplex().measure(), barrier));
+        }
+        let cell = |index: usize| {
+            let place = index - cells.start;
+            Cell {
                 gradients: gradients(space.dim(), space.coordinates(index..index + 1)),
-                measure: solution.simplex().measure(),
-                points: &points[first..][..count],
+                measure: outlines[place].0,
+                points: &points[place * count..][..count],
+                nodal: &discrete[place * n..][..n],
                 data: &data,
+                first: place * count,
                 index,
-                first,
-            };
-            let mut summary = CellSummary::default();
-            let mut source: Vec<_> = (0..count).map(|q| data.f(first + q)).collect();
-            if rough[index] {
-                self.follow_data(&cell, &nodal, budget, &mut source, &mut summary)?;
-            } else if data.diffusivity.is_some() {
-                let means = mean_diffusivities(&data, first, &rule.weights, space.dim());
-                summary.barrier = self.barrier(&solution, means);
             }
-            pulp::Arch::new().dispatch(
+        };
+        let searched: Vec<_> = cells.clone().filter(|&index| rough[index]).collect();
+        let findings = map_in_order(searched.len(), |i| self.search(&cell(searched[i]), budget))?;
+
+        let (mut findings, mut jets) = (findings.into_iter(), Jets::default());
+        let mut integrator = Integrator::new(rule, &self.shapes.trial);
+        for (index, &(_, barrier)) in cells.clone().zip(&outlines) {
+            let (cell, found) = (cell(index), rough[index].then(|| findings.next()).flatten());
+            let source = found.as_ref().map(|found| &found.source[..]);
+            let mut summary = pulp::Arch::new().dispatch(
                 #[inline(always)]
-                || self.integrate(&cell, &nodal, &source, &mut rows, &mut summary, &mut chunk),
+                || {
+                    rule.sample(cell.nodal, &mut jets);
+                    let upwinds = &mut chunk.upwinds;
+                    match space.dim() {
+                        2 => self.set_points::<2>(&cell, source, &jets, &mut integrator, upwinds),
+                        _ => self.set_points::<3>(&cell, source, &jets, &mut integrator, upwinds),
+                    }
+                },
             );
-            chunk.discrete.extend(nodal);
+            for (row, load, mass) in integrator.integrate() {
+                chunk.matrices.extend(row);
+                chunk.residuals.push(load - dot(row, cell.nodal));
+                chunk.masses.push(mass);
+            }
+            (summary.unseen, summary.barrier) = found
+                .map_or((Mismatch::default(), barrier), |found| {
+                    (found.unseen, found.barrier)
+                });
             chunk.summaries.push(summary);
         }
-        Ok(chunk)
+        Ok(Chunk { discrete, ..chunk })
     }
 
-    /// Changes the source so that the residual of u_h has its true moments.
-    fn follow_data(
-        &self,
-        cell: &Cell<'_>,
-        nodal: &[f64],
-        budget: Budget,
-        source: &mut [f64],
-        summary: &mut CellSummary,
-    ) -> Result<(), Error> {
+    fn search(&self, cell: &Cell<'_>, budget: Budget) -> Result<Findings, Error> {
         let (region, rule) = (self.region(cell.index)?, &self.shapes.cell);
         let (samples, solution) = (region.samples(budget)?, self.solution.restrict(cell.index)?);
-        let points: Vec<_> = samples.places.iter().map(|x| region.point(x)).collect();
-        let data = Data::new(self.problem, &region.site, &points, 0)?;
-        let residual = |(q, place)| {
-            let state = solution.at(place);
-            data.f(q) - dot(&data.beta(q), &state.grad_u) - data.c(q) * state.u
-        };
-        let residuals: Vec<_> = samples.places.iter().enumerate().map(residual).collect();
-        let transport = |q: usize| {
-            let gradient = rule.table.gradient(nodal, q, &cell.gradients);
-            dot(&cell.data.beta(cell.first + q), &gradient)
-                + cell.data.c(cell.first + q) * dot(rule.table.values(q), nodal)
-        };
-        (0..source.len()).for_each(|q| source[q] -= transport(q));
-        summary.unseen = samples.correct(rule, &residuals, source, cell.measure);
-        (0..source.len()).for_each(|q| source[q] += transport(q));
-
-        let means = mean_diffusivities(&data, 0, &samples.weights, rule.basis.dim);
-        summary.barrier = self.barrier(&solution, means);
-        Ok(())
+        let data = Data::new(
+            self.problem,
+            &region.site,
+            &region.points(&samples.places),
+            0,
+        )?;
+        let (mut residuals, mut jets) = (vec![0.0; samples.places.len()], Jets::default());
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for (q, place) in samples.places.iter().enumerate() {
+                    let state = solution.at(place);
+                    residuals[q] =
+                        data.f(q) - dot(&data.beta(q), &state.grad_u) - data.c(q) * state.u;
+                }
+            },
+        );
+        rule.sample(cell.nodal, &mut jets);
+        let ordinary = 0..rule.weights.len();
+        let residual = |q| cell.data.f(cell.first + q) - cell.transport(&jets, q);
+        let mut source: Vec<_> = ordinary.clone().map(residual).collect();
+        let unseen = samples.correct(rule, residuals, &mut source, cell.measure);
+        ordinary.for_each(|q| source[q] += cell.transport(&jets, q));
+        let barrier = data.diffusivity.as_ref().map_or(0.0, |_| {
+            let means = mean_diffusivities(&data, 0, &samples.weights, rule.basis.dim);
+            self.barrier(&solution, means)
+        });
+        Ok(Findings {
+            source,
+            unseen,
+            barrier,
+        })
     }
 
     /// Layers of K in series resist by the mean of 1 / K. A polynomial in the cell takes them as
@@ -207,68 +236,27 @@ impl Assembler<'_> {
         divergence
     }
 
+    /// `source` replaces f, and `jets` is u_h.
     #[inline(always)]
-    fn integrate(
+    fn set_points<const DIM: usize>(
         &self,
         cell: &Cell<'_>,
-        nodal: &[f64],
-        source: &[f64],
-        rows: &mut Rows,
-        summary: &mut CellSummary,
-        chunk: &mut Chunk,
-    ) {
+        source: Option<&[f64]>,
+        jets: &Jets,
+        integrator: &mut Integrator<'_>,
+        upwinds: &mut Vec<Point>,
+    ) -> CellSummary {
         let (problem, rule, data) = (self.problem, &self.shapes.cell, cell.data);
-        let (table, dim, n) = (&rule.table, rule.basis.dim, nodal.len());
         let (epsilon, degree) = (problem.epsilon, rule.basis.degree as f64);
-        let along = |vector: Point| [1, 2, 3].map(|i| dot(&cell.gradients[i], &vector));
-        let (divergence, height) = (self.divergence_of_diffusivity(cell), (dim + 2) * n);
-        for rows in [&mut rows.test, &mut rows.trial] {
-            rows.clear();
-            rows.resize(source.len() * height, 0.0);
-        }
-        let start = chunk.residuals.len();
-        chunk.residuals.resize(start + n, 0.0);
-        chunk.masses.resize(start + n, 0.0);
-        let (load, mass) = (&mut chunk.residuals[start..], &mut chunk.masses[start..]);
-        let blocks = rows
-            .test
-            .chunks_mut(height)
-            .zip(rows.trial.chunks_mut(height));
-        for (q, (test, trial)) in blocks.enumerate() {
-            let (at, values) = (cell.first + q, table.values(q));
-            let weight = cell.measure * rule.weights[q] * problem.revolution(&cell.points[q]);
-            let (beta, c) = (data.beta(at), data.c(at));
-            let flow = along(beta);
-            // ε ∇λ_a·K ∇λ_b
-            let diffusion =
-                [1, 2, 3].map(|a| along(data.diffused(at, cell.gradients[a])).map(|x| epsilon * x));
-            let crossing =
-                0.5 * (flow.iter().map(|x| x.abs()).sum::<f64>() + flow.iter().sum::<f64>().abs());
-            let stiffness = 0.5
-                * (diffusion.as_flattened().iter().sum::<f64>()
-                    + diffusion[0][0]
-                    + diffusion[1][1]
-                    + diffusion[2][2]);
-            let tau =
-                1.0 / (2.0 * degree * crossing + 4.0 / 3.0 * degree.powi(4) * stiffness + c.abs());
-
-            let ((test, upwind), (trial, strong)) = (
-                test.split_at_mut(height - n),
-                trial.split_at_mut(height - n),
-            );
-            for axis in 0..dim {
-                axpy(&mut test[axis * n..], weight, table.slopes(axis, q));
-                table.add_along(diffusion[axis], q, &mut trial[axis * n..]);
-            }
-            let transport = &mut trial[dim * n..];
-            table.add_along(flow, q, transport);
-            axpy(upwind, weight * tau, transport);
-            axpy(transport, c, values);
-            axpy(&mut test[dim * n..], weight, values);
-            strong.copy_from_slice(transport);
-            for (pair, &(a, b)) in PAIRS[..dim * (dim + 1) / 2].iter().enumerate() {
-                let twice = if a == b { 1.0 } else { 2.0 };
-                axpy(strong, -twice * diffusion[a][b], table.curvatures(pair, q));
+        let divergence = self.divergence_of_diffusivity(cell);
+        let (mut summary, mut diffusion, mut mean) = (CellSummary::default(), [[0.0; 3]; 3], 0.0);
+        for (q, &share) in rule.weights.iter().enumerate() {
+            let at = cell.first + q;
+            if q == 0 || data.diffusivity.is_some() {
+                for a in 0..DIM {
+                    diffusion[a] = cell.along(epsilon, data.diffused(at, cell.gradients[a + 1]));
+                }
+                mean = epsilon * data.mean_diffusivity(at, DIM);
             }
             let drift = match problem.axisymmetric {
                 true => moved(
@@ -278,32 +266,70 @@ impl Assembler<'_> {
                 ),
                 false => divergence,
             };
-            table.add_along(along(drift).map(|x| -epsilon * x), q, strong);
+            let weight = cell.measure * share * problem.revolution(&cell.points[q]);
+            let (beta, c, f) = (
+                data.beta(at),
+                data.c(at),
+                source.map_or(data.f(at), |f| f[q]),
+            );
+            let (flow, drift) = (cell.along(1.0, beta), cell.along(-epsilon, drift));
+            let tau = stabilisation(degree, flow, &diffusion, c);
+            integrator.set_point::<DIM>(
+                q,
+                &Operator {
+                    weight,
+                    flow,
+                    diffusion,
+                    drift,
+                    c,
+                    f,
+                    tau,
+                },
+            );
 
-            axpy(load, weight * source[q], values);
-            axpy(load, source[q], upwind);
-            axpy(mass, weight, values);
-            chunk.upwinds.push(beta.map(|x| x * (weight * tau).sqrt()));
+            upwinds.push(moved([0.0; 3], (weight * tau).sqrt(), beta));
             summary.measure += weight;
-            summary.beta = moved(summary.beta, rule.weights[q], beta);
-            summary.c += rule.weights[q] * c;
-            summary.diffusion += rule.weights[q] * epsilon * data.mean_diffusivity(at, dim);
-            summary.source += weight * source[q];
-            summary.reaction += weight * c * dot(values, nodal);
-            summary.residual += weight * (source[q] - dot(transport, nodal));
+            summary.beta = moved(summary.beta, share, beta);
+            summary.c += share * c;
+            summary.diffusion += share * mean;
+            summary.source += weight * f;
+            summary.reaction += weight * c * jets.value(q);
+            summary.residual += weight * (f - cell.transport(jets, q));
         }
-        let start = chunk.matrices.len();
-        chunk.matrices.resize(start + n * n, 0.0);
-        let (matrix, count) = (&mut chunk.matrices[start..], rows.test.len() / n);
-        matmul(
-            MatMut::from_column_major_slice_mut(matrix, n, n),
-            Accum::Replace,
-            MatRef::from_column_major_slice(&rows.trial, n, count),
-            MatRef::from_row_major_slice(&rows.test, count, n),
-            1.0,
-            Par::Seq,
-        );
-        (load.iter_mut().zip(matrix.chunks(n))).for_each(|(entry, row)| *entry -= dot(row, nodal));
+        summary
+    }
+}
+
+impl Cell<'_> {
+    /// The products of a multiple of a vector with ∇λ_1, ∇λ_2 and ∇λ_3.
+    #[inline(always)]
+    fn along(&self, factor: f64, vector: Point) -> Point {
+        let [_, x, y, z] = &self.gradients;
+        [
+            factor * dot(x, &vector),
+            factor * dot(y, &vector),
+            factor * dot(z, &vector),
+        ]
+    }
+
+    /// β·∇u + c u at an ordinary point.
+    #[inline(always)]
+    fn transport(&self, u: &Jets, point: usize) -> f64 {
+        let (at, gradient) = (self.first + point, u.gradient(point, &self.gradients));
+        dot(&self.data.beta(at), &gradient) + self.data.c(at) * u.value(point)
+    }
+}
+
+impl Chunk {
+    fn with_capacity(cells: usize, functions: usize, points: usize) -> Self {
+        Self {
+            matrices: Vec::with_capacity(cells * functions * functions),
+            residuals: Vec::with_capacity(cells * functions),
+            discrete: Vec::new(),
+            masses: Vec::with_capacity(cells * functions),
+            upwinds: Vec::with_capacity(cells * points),
+            summaries: Vec::with_capacity(cells),
+        }
     }
 }
 

@@ -1,16 +1,13 @@
-//! Lagrange polynomials of any degree on a simplex, and their tables at quadrature points.
+//! Lagrange polynomials of any degree on a simplex.
 
 use crate::error::Error;
-use crate::space::points_of;
-use crate::vector::{axpy, dot, inverse};
-use fosls_core::Rule;
+
 use fosls_core::metric::lattice;
 use std::cmp::Reverse;
 
 const MAX_DEGREE: usize = 5;
-
-/// The pairs of reference axes in a second derivative. The first three are those of 2D.
-pub(super) const PAIRS: [(usize, usize); 6] = [(0, 0), (0, 1), (1, 1), (0, 2), (1, 2), (2, 2)];
+/// The points that are evaluated together. Their factors stay in the first-level cache.
+const BLOCK: usize = 32;
 
 /// The basis with the nodes α / degree, ordered so that cells with sorted vertices agree.
 #[derive(Clone)]
@@ -59,13 +56,18 @@ impl Lagrange {
         Ok(lattice(self.dim, self.degree)?.filter_map(number).collect())
     }
 
-    /// p_m(t) = Π_(j<m) (degree·t − j) / (j + 1) and two derivatives, for each m.
+    /// p_(j+1)(t) / p_j(t) as its slope and its value at 0. The basis is ℓ_α(λ) = Π_i p_(α_i)(λ_i).
+    #[inline(always)]
+    fn line(&self, j: usize) -> [f64; 2] {
+        [self.degree as f64, -(j as f64)].map(|x| x / (j + 1) as f64)
+    }
+
+    /// Each p_m(t) and two derivatives.
     fn factors(&self, t: f64) -> [[f64; 3]; MAX_DEGREE + 1] {
         let mut factors = [[1.0, 0.0, 0.0]; MAX_DEGREE + 1];
         for j in 0..self.degree {
-            let slope = self.degree as f64 / (j + 1) as f64;
-            let line = slope * t - j as f64 / (j + 1) as f64;
-            let [p, first, second] = factors[j];
+            let ([slope, start], [p, first, second]) = (self.line(j), factors[j]);
+            let line = slope * t + start;
             factors[j + 1] = [
                 p * line,
                 first * line + p * slope,
@@ -75,11 +77,39 @@ impl Lagrange {
         factors
     }
 
-    /// ℓ_α(λ) = Π_i p_(α_i)(λ_i), for each node.
+    /// Each function at a point.
     pub fn values(&self, point: &[f64; 4]) -> impl Iterator<Item = f64> {
         let factors = point.map(|t| self.factors(t));
         let value = move |node: &[u8; 4]| (0..4).map(|i| factors[i][node[i] as usize][0]).product();
         self.nodes.iter().map(value)
+    }
+
+    /// The same at many points, as `[function][point]`.
+    #[inline(always)]
+    pub fn values_at(&self, points: &[[f64; 4]]) -> Vec<f64> {
+        let mut values = vec![0.0; self.len() * points.len()];
+        let mut factors = [[[1.0; BLOCK]; 4]; MAX_DEGREE + 1];
+        for (block, own) in points.chunks(BLOCK).enumerate() {
+            for i in 0..=self.dim {
+                let mut t = [0.0; BLOCK];
+                for (t, point) in t.iter_mut().zip(own) {
+                    *t = point[i];
+                }
+                for j in 0..self.degree {
+                    let [slope, start] = self.line(j);
+                    for q in 0..BLOCK {
+                        factors[j + 1][i][q] = factors[j][i][q] * (slope * t[q] + start);
+                    }
+                }
+            }
+            for (node, row) in self.nodes.iter().zip(values.chunks_mut(points.len())) {
+                let [a, b, c, d] = [0, 1, 2, 3].map(|i| &factors[node[i] as usize][i]);
+                for (value, q) in row[block * BLOCK..].iter_mut().zip(0..BLOCK) {
+                    *value = (a[q] * b[q]) * (c[q] * d[q]);
+                }
+            }
+        }
+        values
     }
 
     /// The polynomial with these nodal values, at a point.
@@ -87,130 +117,21 @@ impl Lagrange {
         self.values(point).zip(nodal).map(|(l, x)| l * x).sum()
     }
 
-    /// The derivative of one function along some reference axes.
-    fn derivative(&self, node: &[u8; 4], point: &[f64; 4], axes: &[usize]) -> f64 {
-        let factors = point.map(|t| self.factors(t));
+    /// The derivative of each function along some reference axes.
+    pub(super) fn derivatives(&self, point: &[f64; 4], axes: &[usize]) -> Vec<f64> {
+        let (factors, mut sums) = (point.map(|t| self.factors(t)), vec![0.0; self.len()]);
         // Along axis a, λ_(a+1) grows and λ_0 falls. Each bit of `choice` picks one of the two.
-        let term = |choice: usize| {
+        for choice in 0..1 << axes.len() {
             let mut orders = [0; 4];
             for (bit, axis) in axes.iter().enumerate() {
                 orders[if choice >> bit & 1 == 1 { 0 } else { axis + 1 }] += 1;
             }
-            let parts = (0..4).map(|i| factors[i][node[i] as usize][orders[i]]);
-            parts.product::<f64>() * if orders[0] == 1 { -1.0 } else { 1.0 }
-        };
-        (0..1 << axes.len()).map(term).sum()
-    }
-}
-
-/// A basis at some points. Each array is `[point][function]`.
-pub(crate) struct Table {
-    pub points: Vec<[f64; 4]>,
-    functions: usize,
-    values: Vec<f64>,
-    slopes: Vec<Vec<f64>>,
-    curvatures: Vec<Vec<f64>>,
-}
-
-impl Table {
-    pub fn new(basis: &Lagrange, points: Vec<[f64; 4]>) -> Self {
-        let array = |axes: &[usize]| {
-            let row = |point| {
-                basis
-                    .nodes
-                    .iter()
-                    .map(move |node| basis.derivative(node, point, axes))
-            };
-            points.iter().flat_map(row).collect::<Vec<_>>()
-        };
-        let pairs = &PAIRS[..basis.dim * (basis.dim + 1) / 2];
-        Self {
-            functions: basis.len(),
-            values: array(&[]),
-            slopes: (0..basis.dim).map(|axis| array(&[axis])).collect(),
-            curvatures: pairs.iter().map(|&(a, b)| array(&[a, b])).collect(),
-            points,
+            let sign = if orders[0] == 1 { -1.0 } else { 1.0 };
+            for (sum, node) in sums.iter_mut().zip(&self.nodes) {
+                let parts = (0..4).map(|i| factors[i][node[i] as usize][orders[i]]);
+                *sum += sign * parts.product::<f64>();
+            }
         }
-    }
-
-    #[inline(always)]
-    pub fn values(&self, point: usize) -> &[f64] {
-        &self.values[point * self.functions..][..self.functions]
-    }
-
-    /// The derivatives along a reference axis.
-    #[inline(always)]
-    pub fn slopes(&self, axis: usize, point: usize) -> &[f64] {
-        &self.slopes[axis][point * self.functions..][..self.functions]
-    }
-
-    /// The second derivatives along one of the [`PAIRS`].
-    #[inline(always)]
-    pub fn curvatures(&self, pair: usize, point: usize) -> &[f64] {
-        &self.curvatures[pair][point * self.functions..][..self.functions]
-    }
-
-    /// Adds the derivatives along a direction, given by its products with ∇λ_1, ∇λ_2 and ∇λ_3.
-    #[inline(always)]
-    pub fn add_along(&self, direction: [f64; 3], point: usize, sum: &mut [f64]) {
-        for axis in 0..self.slopes.len() {
-            axpy(sum, direction[axis], self.slopes(axis, point));
-        }
-    }
-
-    /// A polynomial's gradient, in a cell whose barycentric coordinates have these gradients.
-    #[inline(always)]
-    pub fn gradient(&self, nodal: &[f64], point: usize, cell: &[[f64; 3]; 4]) -> [f64; 3] {
-        let mut gradient = [0.0; 3];
-        for axis in 0..self.slopes.len() {
-            axpy(
-                &mut gradient,
-                dot(self.slopes(axis, point), nodal),
-                &cell[axis + 1],
-            );
-        }
-        gradient
-    }
-}
-
-/// A basis with a quadrature rule that is exact for its mass matrix.
-pub(crate) struct Quadrature {
-    pub basis: Lagrange,
-    pub table: Table,
-    /// They add up to 1.
-    pub weights: Vec<f64>,
-    inverse_mass: Vec<f64>,
-}
-
-impl Quadrature {
-    pub fn new(basis: Lagrange, degree: usize) -> Result<Self, Error> {
-        let (points, weights) = points_of(Rule::new(basis.dim, degree)?);
-        let (table, n) = (Table::new(&basis, points), basis.len());
-        let mut mass = vec![0.0; n * n];
-        for (q, weight) in weights.iter().enumerate() {
-            let values = table.values(q);
-            (mass.chunks_mut(n).zip(values)).for_each(|(row, l)| axpy(row, weight * l, values));
-        }
-        Ok(Self {
-            inverse_mass: inverse(n, &mass).ok_or(Error::Factorization)?,
-            basis,
-            table,
-            weights,
-        })
-    }
-
-    /// The nodal values of the polynomial with these moments against the basis.
-    pub fn of_moments(&self, moments: &[f64]) -> Vec<f64> {
-        let rows = self.inverse_mass.chunks(moments.len());
-        rows.map(|row| dot(row, moments)).collect()
-    }
-
-    /// The nodal values of the L² projection of samples at the rule's points.
-    pub fn project(&self, samples: &[f64]) -> Vec<f64> {
-        let mut moments = vec![0.0; self.basis.len()];
-        for (q, (sample, weight)) in samples.iter().zip(&self.weights).enumerate() {
-            axpy(&mut moments, weight * sample, self.table.values(q));
-        }
-        self.of_moments(&moments)
+        sums
     }
 }

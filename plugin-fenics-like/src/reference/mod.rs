@@ -6,11 +6,14 @@
 mod cells;
 mod lagrange;
 mod search;
+mod supg;
+mod table;
 mod walls;
 
 pub(crate) use cells::CellSummary;
 pub(crate) use lagrange::Lagrange;
 pub(crate) use search::Effort;
+pub(crate) use table::Jets;
 pub(crate) use walls::{Wall, WallPoint};
 
 use crate::error::Error;
@@ -22,8 +25,12 @@ use crate::solver::{CellSystem, Factor};
 use crate::space::{DofMap, FunctionSpace};
 use crate::vector::{axpy, dot, largest_norm};
 use cells::{Assembler, Chunk};
-use lagrange::{Quadrature, Table, entity};
+use lagrange::entity;
+use rayon::prelude::*;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
+use supg::TrialTable;
+use table::{Quadrature, Table};
 use walls::WallAssembler;
 
 /// The factorisation does not pivot, so its solves are refined, at most this often.
@@ -39,6 +46,7 @@ pub(crate) struct Shapes {
     pub facet: Quadrature,
     /// The cell's basis at the points of each facet.
     pub sides: Vec<Table>,
+    trial: TrialTable,
 }
 
 impl Shapes {
@@ -56,9 +64,12 @@ impl Shapes {
             let lift = |place| crate::sides::lift(index, place);
             Table::new(&basis, facet.table.points.iter().map(lift).collect())
         };
+        let sides = (0..=dim).map(side).collect();
+        let cell = Quadrature::new(basis, if dim == 3 { order.min(8) } else { order })?;
         let shapes = Self {
-            sides: (0..=dim).map(side).collect(),
-            cell: Quadrature::new(basis, if dim == 3 { order.min(8) } else { order })?,
+            trial: TrialTable::new(&cell),
+            sides,
+            cell,
             facet,
         };
         Ok(slot.get_or_init(|| shapes))
@@ -76,7 +87,12 @@ pub(crate) struct Nodal {
 
 impl Nodal {
     pub fn on_cell(&self, cell: usize) -> Vec<f64> {
-        let dofs = &self.dofs[cell * self.basis.len()..][..self.basis.len()];
+        self.on_cells(cell..cell + 1)
+    }
+
+    /// `[cell][node]`
+    pub fn on_cells(&self, cells: Range<usize>) -> Vec<f64> {
+        let dofs = &self.dofs[cells.start * self.basis.len()..cells.end * self.basis.len()];
         dofs.iter().map(|&dof| self.values[dof as usize]).collect()
     }
 
@@ -164,7 +180,7 @@ impl System {
             form.sides.iter().map(|side| side.measure).sum(),
         );
         let is_rough = |side| walls.region(side).is_rough(effort.share(1, area));
-        let rough: Vec<_> = sides.iter().map(is_rough).collect();
+        let rough: Vec<_> = sides.par_iter().map(is_rough).collect();
         let budget = effort.share(count(&rough), area);
         let walls = map_in_order(sides.len(), |index| {
             let side = &sides[index];
@@ -232,19 +248,17 @@ impl System {
 
     fn residual(&self, error: &Nodal) -> Result<Vec<f64>, Error> {
         let n = self.size();
-        let parts = self.space.map_cells(|cell| {
-            let (x, rows) = (
-                error.on_cell(cell),
-                self.part(cell, n * n, |chunk| &chunk.matrices),
-            );
-            let load = self.part(cell, n, |chunk| &chunk.residuals);
-            Ok(rows
-                .chunks(n)
-                .zip(load)
-                .map(|(row, b)| b - dot(row, &x))
-                .collect::<Vec<_>>())
+        let chunks = self.space.map_chunks(|cells| {
+            let chunk = &self.chunks[cells.start / CHUNK];
+            let mut residuals = chunk.residuals.clone();
+            let x = error.on_cells(cells);
+            let blocks = chunk.matrices.chunks(n * n).zip(x.chunks(n));
+            for (residual, (matrix, x)) in residuals.chunks_mut(n).zip(blocks) {
+                (residual.iter_mut().zip(matrix.chunks(n))).for_each(|(b, row)| *b -= dot(row, x));
+            }
+            Ok(residuals)
         })?;
-        Ok(self.assemble(parts.into_iter().enumerate()))
+        Ok(self.assemble(chunks.iter().flat_map(|chunk| chunk.chunks(n)).enumerate()))
     }
 }
 

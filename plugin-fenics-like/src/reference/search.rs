@@ -4,12 +4,12 @@
 //! could hide, by the datum's [bounds](crate::traits::Coefficient::enclose), is halved until all
 //! boxes are smooth or the budget is spent. A datum without bounds gets boxes of equal size.
 
-use super::lagrange::Quadrature;
+use super::table::Quadrature;
 use crate::coefficient::{Coefficient, Site};
 use crate::error::Error;
 use crate::simplex_mesh::Point;
 use crate::space::points_of;
-use crate::vector::{axpy, difference, dot, moved, norm};
+use crate::vector::{axpy, difference, dot, norm};
 use fosls_core::{Mismatch, Rule};
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -68,11 +68,17 @@ pub(super) struct Budget {
 type Ranges = [[f64; 2]; 3];
 
 /// A box, ordered by how much could hide in it.
-struct Piece(f64, Ranges);
+#[derive(Clone, Copy)]
+struct Piece {
+    hidden: f64,
+    ranges: Ranges,
+    /// The axis along which it was halved, if that cleared the other half.
+    cleared: Option<usize>,
+}
 
 impl Ord for Piece {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.0.total_cmp(&other.0)
+        self.hidden.total_cmp(&other.hidden)
     }
 }
 
@@ -114,10 +120,16 @@ impl Region<'_> {
         self.corners.len() - 1
     }
 
-    pub fn point(&self, place: &[f64; 4]) -> Point {
-        let edges = self.corners.iter().map(|&x| difference(x, self.corners[0]));
-        let offset = (edges.zip(place)).fold([0.0; 3], |sum, (edge, &l)| moved(sum, l, edge));
-        moved(self.corners[0], 1.0, offset)
+    /// Takes barycentric coordinates to positions.
+    fn map(&self) -> impl Fn(&[f64; 4]) -> Point {
+        let origin = self.corners[0];
+        let [a, b, c] =
+            [1, 2, 3].map(|i| difference(*self.corners.get(i).unwrap_or(&origin), origin));
+        move |l| [0, 1, 2].map(|i| origin[i] + (l[1] * a[i] + l[2] * b[i] + l[3] * c[i]))
+    }
+
+    pub fn points(&self, places: &[[f64; 4]]) -> Vec<Point> {
+        places.iter().map(self.map()).collect()
     }
 
     /// Whether an ordinary rule may miss something.
@@ -131,9 +143,9 @@ impl Region<'_> {
 
     /// Bit i of a corner's number picks the end of axis i.
     fn hull(&self, ranges: &Ranges) -> [Point; 8] {
-        let mut hull = [[0.0; 3]; 8];
+        let (mut hull, position) = ([[0.0; 3]; 8], self.map());
         for (corner, point) in hull[..1 << self.dim()].iter_mut().enumerate() {
-            *point = self.point(&collapse([0, 1, 2].map(|i| ranges[i][corner >> i & 1])));
+            *point = position(&collapse([0, 1, 2].map(|i| ranges[i][corner >> i & 1])));
         }
         hull
     }
@@ -152,27 +164,35 @@ impl Region<'_> {
         }
     }
 
-    /// The halves along the axis that leaves the least hidden.
-    fn halve(
-        &self,
-        datum: &dyn Coefficient,
-        ranges: &Ranges,
-        budget: Budget,
-    ) -> Option<[Piece; 2]> {
-        let hull = self.hull(ranges);
+    /// The halves along the axis that leaves the least hidden. An axis that has cleared half of a box,
+    /// as the one across a layer does, is kept while it goes on doing so.
+    fn halve(&self, datum: &dyn Coefficient, piece: &Piece, budget: Budget) -> Option<[Piece; 2]> {
+        let (ranges, hull) = (&piece.ranges, self.hull(&piece.ranges));
         let extent = |axis: usize| norm(&difference(hull[1 << axis], hull[0]));
         let mut axes: Vec<_> = (0..self.dim())
             .filter(|&axis| ranges[axis][1] - ranges[axis][0] > NARROWEST)
             .collect();
         axes.sort_by(|&a, &b| extent(b).total_cmp(&extent(a)));
         let halves = |axis: usize| {
-            [0, 1].map(|end| {
+            let mut halves = [0, 1].map(|end| {
                 let mut half = *ranges;
                 half[axis][end] = 0.5 * (ranges[axis][0] + ranges[axis][1]);
-                Piece(self.hidden(datum, &half, budget).abs(), half)
-            })
+                Piece {
+                    hidden: self.hidden(datum, &half, budget).abs(),
+                    ranges: half,
+                    cleared: None,
+                }
+            });
+            if halves.iter().any(|half| half.hidden == 0.0) {
+                halves.iter_mut().for_each(|half| half.cleared = Some(axis));
+            }
+            halves
         };
-        let sum = |halves: &[Piece; 2]| halves[0].0 + halves[1].0;
+        let again = piece.cleared.filter(|axis| axes.contains(axis)).map(halves);
+        if again.is_some_and(|halves| halves[0].cleared.is_some()) {
+            return again;
+        }
+        let sum = |halves: &[Piece; 2]| halves[0].hidden + halves[1].hidden;
         let better = |best, other| {
             if TIE * sum(&other) < sum(&best) {
                 other
@@ -180,7 +200,12 @@ impl Region<'_> {
                 best
             }
         };
-        axes.into_iter().map(halves).reduce(better)
+        let along = |axis| {
+            again
+                .filter(|_| piece.cleared == Some(axis))
+                .unwrap_or_else(|| halves(axis))
+        };
+        axes.into_iter().map(along).reduce(better)
     }
 
     fn boxes(&self, budget: Budget) -> Vec<Ranges> {
@@ -188,29 +213,33 @@ impl Region<'_> {
         for &datum in self.data.iter().filter(|datum| !datum.is_constant()) {
             let pieces = boxes
                 .drain(..)
-                .map(|ranges| Piece(self.hidden(datum, &ranges, budget), ranges));
+                .map(|ranges| (self.hidden(datum, &ranges, budget), ranges));
             let pieces: Vec<_> = pieces.collect();
             let is_blind = pieces.iter().any(|piece| piece.0 < 0.0);
             let mut open: BinaryHeap<_> = (pieces.into_iter())
-                .map(|Piece(hidden, ranges)| Piece(hidden.abs(), ranges))
+                .map(|(hidden, ranges)| Piece {
+                    hidden: hidden.abs(),
+                    ranges,
+                    cleared: None,
+                })
                 .collect();
             for _ in 0..if is_blind {
                 usize::MAX
             } else {
                 budget.halvings
             } {
-                let Some(Piece(hidden, ranges)) = open.pop() else {
+                let Some(piece) = open.pop() else {
                     break;
                 };
-                match (hidden > 0.0)
-                    .then(|| self.halve(datum, &ranges, budget))
+                match (piece.hidden > 0.0)
+                    .then(|| self.halve(datum, &piece, budget))
                     .flatten()
                 {
                     Some(halves) => open.extend(halves),
-                    None => boxes.push(ranges),
+                    None => boxes.push(piece.ranges),
                 }
             }
-            boxes.extend(open.into_iter().map(|piece| piece.1));
+            boxes.extend(open.into_iter().map(|piece| piece.ranges));
         }
         boxes
     }
@@ -219,19 +248,26 @@ impl Region<'_> {
     pub fn samples(&self, budget: Budget) -> Result<Samples, Error> {
         let dim = self.dim();
         let (nodes, shares) = points_of(Rule::new(1, BOX_DEGREES[dim])?);
-        let (mut places, mut weights) = (Vec::new(), Vec::new());
-        for ranges in self.boxes(budget) {
-            for code in 0..nodes.len().pow(dim as u32) {
-                let (mut t, mut weight) = ([0.0; 3], 1.0);
-                for axis in 0..dim {
-                    let node = code / nodes.len().pow(axis as u32) % nodes.len();
-                    let [low, high] = ranges[axis];
-                    t[axis] = low + (high - low) * nodes[node][1];
-                    let jacobian = (axis + 1) as f64 * (1.0 - t[axis]).powi(axis as i32);
-                    weight *= shares[node] * (high - low) * jacobian;
+        let boxes = self.boxes(budget);
+        let count = boxes.len() * nodes.len().pow(dim as u32);
+        let (mut places, mut weights) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        // Along each axis of a box, the nodes and their weights with the Jacobian.
+        let mut lines =
+            [0, 1, 2].map(|axis| vec![(0.0, 1.0); if axis < dim { nodes.len() } else { 1 }]);
+        for ranges in boxes {
+            for (axis, [low, high]) in ranges.into_iter().enumerate().take(dim) {
+                for (entry, (node, share)) in lines[axis].iter_mut().zip(nodes.iter().zip(&shares))
+                {
+                    let t = low + (high - low) * node[1];
+                    let jacobian = [1.0, 2.0 * (1.0 - t), 3.0 * (1.0 - t) * (1.0 - t)][axis];
+                    *entry = (t, share * (high - low) * jacobian);
                 }
-                places.push(collapse(t));
-                weights.push(weight);
+            }
+            for &(z, of_z) in &lines[2] {
+                for &(y, of_y) in &lines[1] {
+                    places.extend(lines[0].iter().map(|&(x, _)| collapse([x, y, z])));
+                    weights.extend(lines[0].iter().map(|&(_, of_x)| of_x * of_y * of_z));
+                }
             }
         }
         Ok(Samples { places, weights })
@@ -245,32 +281,37 @@ impl Samples {
     pub fn correct(
         &self,
         rule: &Quadrature,
-        values: &[f64],
+        mut values: Vec<f64>,
         ordinary: &mut [f64],
         measure: f64,
     ) -> Mismatch {
-        let (seen, n) = (rule.project(ordinary), rule.basis.len());
-        let basis: Vec<_> = self
-            .places
-            .iter()
-            .flat_map(|x| rule.basis.values(x))
-            .collect();
-        let rest = |(basis, value): (&[f64], &f64)| match value.is_finite() {
-            true => value - dot(basis, &seen),
-            false => 0.0,
-        };
-        let missed: Vec<_> = basis.chunks(n).zip(values).map(rest).collect();
-        let mut moments = vec![0.0; n];
-        for (q, basis) in basis.chunks(n).enumerate() {
-            axpy(&mut moments, self.weights[q] * missed[q], basis);
-        }
-        let (correction, mut unseen) = (rule.of_moments(&moments), Mismatch::default());
-        for (q, basis) in basis.chunks(n).enumerate() {
-            unseen.add(
-                measure * self.weights[q],
-                missed[q] - dot(basis, &correction),
-            );
-        }
+        let (seen, count) = (rule.project(ordinary), self.places.len());
+        let correction = pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                let basis = rule.basis.values_at(&self.places);
+                for (function, nodal) in basis.chunks(count).zip(&seen) {
+                    axpy(&mut values, -nodal, function);
+                }
+                let mut weighted = self.weights.clone();
+                for (value, weighted) in values.iter_mut().zip(&mut weighted) {
+                    *value = if value.is_finite() { *value } else { 0.0 };
+                    *weighted *= *value;
+                }
+                let mut moments = vec![0.0; seen.len()];
+                for (function, moment) in basis.chunks(count).zip(&mut moments) {
+                    *moment = dot(function, &weighted);
+                }
+                let correction = rule.of_moments(&moments);
+                for (function, nodal) in basis.chunks(count).zip(&correction) {
+                    axpy(&mut values, -nodal, function);
+                }
+                correction
+            },
+        );
+        let mut unseen = Mismatch::default();
+        (self.weights.iter().zip(values))
+            .for_each(|(weight, rest)| unseen.add(measure * weight, rest));
         for (q, value) in ordinary.iter_mut().enumerate() {
             *value = dot(rule.table.values(q), &seen) + dot(rule.table.values(q), &correction);
         }

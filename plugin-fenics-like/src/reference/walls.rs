@@ -147,7 +147,7 @@ impl WallAssembler<'_> {
     ) -> Result<Mismatch, Error> {
         let (region, table) = (self.region(side), &self.shapes.sides[side.facet]);
         let samples = region.samples(budget)?;
-        let points: Vec<_> = samples.places.iter().map(|x| region.point(x)).collect();
+        let points = region.points(&samples.places);
         let mut values = sample_unchecked(region.data[0], &region.site, &points)?;
         let transfer = sample_unchecked(region.data[1], &region.site, &points)?;
         for q in (0..values.len()).filter(|&q| transfer[q] != 0.0) {
@@ -156,7 +156,7 @@ impl WallAssembler<'_> {
         }
         let exchange = |q: usize| alpha[q] * dot(table.values(q), nodal);
         (0..g.len()).for_each(|q| g[q] -= exchange(q));
-        let unseen = samples.correct(&self.shapes.facet, &values, g, side.measure);
+        let unseen = samples.correct(&self.shapes.facet, values, g, side.measure);
         (0..g.len()).for_each(|q| g[q] += exchange(q));
         Ok(unseen)
     }

@@ -3,10 +3,12 @@
 mod conformity;
 mod dof_map;
 mod entities;
+mod kernels;
 mod topology;
 mod traces;
 
 pub use dof_map::DofMap;
+pub(crate) use kernels::Kernel;
 
 use crate::coefficient::Site;
 use crate::debug::debug_as;
@@ -14,13 +16,11 @@ use crate::error::{Error, require};
 use crate::locator::Locator;
 use crate::parallel::map_chunks;
 use crate::simplex_mesh::{Point, SimplexMesh};
-use fosls_core::{Basis, CellSolution, Element, Options, Rule, Simplex};
+use fosls_core::{Basis, CellSolution, Element, Rule, Simplex};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 use topology::{Topology, cells_of};
 use traces::{FacetTraces, traces};
-
-pub(crate) type Kernel = fosls_core::Kernel<f64, Vec<f64>>;
 
 /// No element has more unknowns.
 const MAX_CELL_DOFS: usize = 64;
@@ -38,7 +38,7 @@ debug_as!(FunctionSpace, "FunctionSpace", |space| {
 struct Data {
     mesh: Arc<dyn SimplexMesh>,
     topology: Topology,
-    kernel: Kernel,
+    kernel: Arc<Kernel>,
     traces: Vec<FacetTraces>,
     host: Option<HostBasis>,
     /// `[cell][vertex][axis]`, in the kernels' order of the vertices.
@@ -142,12 +142,12 @@ impl FunctionSpace {
         let boundary = topology.boundary();
         let boundary = boundary.map(|(cell, opposite)| (cell, position(&cells[cell], opposite)));
         let kernel = match basis {
-            Some(basis) => new_kernel(basis, Options::default())?,
-            None => new_kernel(&Basis::builtin(element), Options::default())?,
+            Some(basis) => kernels::of_basis(basis, None)?,
+            None => kernels::builtin(element, None)?,
         };
         Ok(Self(Arc::new(Data {
             boundary: boundary.collect(),
-            traces: traces(element, basis.map(|_| &kernel))?,
+            traces: traces(element, basis.map(|_| &*kernel))?,
             locator: OnceLock::new(),
             mesh,
             topology,
@@ -228,13 +228,14 @@ impl FunctionSpace {
         Ok(self.0.kernel.solution(self.coordinates(cells), x)?)
     }
 
-    /// Kernels in this space's basis, and in the built-in one if that is another.
-    pub(crate) fn kernels(&self, options: Options) -> Result<(Kernel, Option<Kernel>), Error> {
-        let builtin = new_kernel(&Basis::builtin(self.element()), options)?;
-        Ok(match &self.0.host {
-            Some(host) => (new_kernel(&host.basis, options)?, Some(builtin)),
-            None => (builtin, None),
-        })
+    /// Kernels with a rule of this degree for f: in this space's basis, and in the built-in one.
+    pub(crate) fn kernels(&self, source_degree: usize) -> Result<[Arc<Kernel>; 2], Error> {
+        let builtin = kernels::builtin(self.element(), Some(source_degree))?;
+        let own = match &self.0.host {
+            Some(host) => kernels::of_basis(&host.basis, Some(source_degree))?,
+            None => builtin.clone(),
+        };
+        Ok([own, builtin])
     }
 
     pub(crate) fn has_builtin_basis(&self) -> bool {
@@ -350,10 +351,6 @@ impl FunctionSpace {
 fn position(vertices: &[u32], vertex: u32) -> usize {
     let found = vertices.iter().position(|&other| other == vertex);
     found.expect("the vertex belongs to the cell")
-}
-
-fn new_kernel(basis: &Basis, options: Options) -> Result<Kernel, Error> {
-    Ok(Kernel::new(basis, options, |len| vec![0.0; len])?)
 }
 
 /// The barycentric coordinates of a rule's points, and its weights.

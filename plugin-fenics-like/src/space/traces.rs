@@ -1,9 +1,9 @@
 //! How boundary values become coefficients, in any basis.
 
-use super::{Kernel, new_kernel};
+use super::{Kernel, kernels};
 use crate::error::{Error, require};
 use crate::vector::{dot, inverse};
-use fosls_core::{Basis, Element, Options, Trace};
+use fosls_core::{Element, Trace};
 
 /// A function whose trace is below this share of the largest one vanishes on the facet.
 const VANISHING: f64 = 1e-5;
@@ -76,7 +76,7 @@ pub(super) fn traces(element: Element, host: Option<&Kernel>) -> Result<Vec<Face
     let Some(host) = host else {
         return Ok(facets.collect());
     };
-    let own = new_kernel(&Basis::builtin(element), Options::default())?;
+    let own = kernels::builtin(element, None)?;
     let corner = |i: usize| f64::from(i / dim == i % dim + 1);
     let reference: Vec<_> = (0..(dim + 1) * dim).map(corner).collect();
     let unit = |dof: usize| (0..n).map(|i| f64::from(i == dof)).collect::<Vec<_>>();

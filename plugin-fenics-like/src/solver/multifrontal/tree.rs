@@ -11,7 +11,8 @@ pub(super) const CONSTRAINED: u32 = u32::MAX;
 /// A subtree holds at most one in this many cells. Being fixed, it keeps results independent of the
 /// number of threads.
 const SUBTREES: usize = 48;
-const SMALLEST_SUBTREE_LIMIT: usize = 256;
+/// But no limit is below this many nodes times the unknowns of a cell, which is worth a task.
+const SMALLEST_SUBTREE_LIMIT: usize = 2000;
 
 /// A cell, or the union of the patches that precede it in postorder.
 #[derive(Clone, Copy)]
@@ -57,7 +58,8 @@ impl Tree {
             count
         ];
         let (mut above, mut subtrees) = (vec![NO_PARENT; count], Vec::new());
-        let limit = (count / SUBTREES).max(SMALLEST_SUBTREE_LIMIT) as u32;
+        let least = SMALLEST_SUBTREE_LIMIT / system.cell_dofs(0).len();
+        let limit = (count / SUBTREES).max(least) as u32;
         for patch in (0..count).rev() {
             let up = parent[patch] as usize;
             let free = room.get_mut(up).unwrap_or(&mut room_for_roots);
