@@ -134,12 +134,10 @@ impl Function {
 
     /// The same with the vertices in the kernels' order.
     pub(crate) fn in_kernel_order(&self, cell: usize) -> Result<CellFunction, Error> {
-        let vertices = self.space.vertices(cell).iter();
-        let corners = vertices.map(|&vertex| self.space.mesh().vertex(vertex as usize));
         let layers = self
             .layers
             .as_ref()
-            .filter(|layers| layers.may_reach(corners));
+            .filter(|layers| layers.may_reach(self.space.corners(cell)));
         Ok(CellFunction {
             solution: self.restrict(cell)?,
             order: [0, 1, 2, 3],
@@ -215,9 +213,10 @@ impl CellFunction {
     }
 
     /// The same without the analytic layers: the polynomial that holds outside them.
-    #[inline]
+    #[inline(always)]
     pub fn outer_at(&self, barycentric: &[f64; 4]) -> State<f64> {
-        (self.solution).at(&self.order.map(|vertex| barycentric[vertex]))
+        let ([a, b, c, d], share) = (self.order, barycentric);
+        self.solution.at(&[share[a], share[b], share[c], share[d]])
     }
 
     /// With the position too, which tells the distance from a wall more exactly.

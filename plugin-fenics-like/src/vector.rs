@@ -1,5 +1,12 @@
 //! Arithmetic on long vectors and on points.
 
+/// Runs `work` with the widest vectors that the processor has. It and all that it calls must be
+/// `#[inline(always)]` to gain by that.
+#[inline(always)]
+pub(crate) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
+
 /// With independent partial sums, which vectorise.
 #[inline(always)]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -39,12 +46,13 @@ pub(crate) fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
 /// point + length · direction
 #[inline(always)]
 pub(crate) fn moved(point: [f64; 3], length: f64, direction: [f64; 3]) -> [f64; 3] {
-    [0, 1, 2].map(|i| point[i] + length * direction[i])
+    let ([x, y, z], [a, b, c]) = (point, direction);
+    [x + length * a, y + length * b, z + length * c]
 }
 
 #[inline(always)]
 pub(crate) fn difference(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
-    [0, 1, 2].map(|i| a[i] - b[i])
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
 #[inline(always)]
@@ -54,21 +62,27 @@ pub(crate) fn product(matrix: &[[f64; 3]; 3], vector: [f64; 3]) -> [f64; 3] {
 
 /// ∇λ_i of a simplex, whose length is one over the height on facet i.
 pub(crate) fn gradients(dim: usize, coordinates: &[f64]) -> [[f64; 3]; 4] {
-    let edge = |a: usize| match a < dim {
-        true => [0, 1, 2].map(|i| match i < dim {
-            true => coordinates[(a + 1) * dim + i] - coordinates[i],
-            false => 0.0,
-        }),
-        false => [0.0, 0.0, 1.0],
-    };
-    let cross = |a: [f64; 3], b: [f64; 3]| {
-        [0, 1, 2].map(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
-    };
-    let [a, b, c] = [0, 1, 2].map(edge);
+    let points = coordinates.chunks_exact(dim).skip(1);
+    let mut edges = [[0.0, 0.0, 0.0], [0.0, 0.0, 0.0], [0.0, 0.0, 1.0]];
+    for (edge, point) in edges.iter_mut().zip(points) {
+        (0..dim).for_each(|i| edge[i] = point[i] - coordinates[i]);
+    }
+    let cross =
+        |[a, b, c]: [f64; 3], [x, y, z]: [f64; 3]| [b * z - c * y, c * x - a * z, a * y - b * x];
+    let [a, b, c] = edges;
     let reciprocal = 1.0 / dot(&a, &cross(b, c));
-    let last = if dim == 3 { cross(a, b) } else { [0.0; 3] };
-    let [x, y, z] = [cross(b, c), cross(c, a), last].map(|row| row.map(|v| v * reciprocal));
-    [[0, 1, 2].map(|i| -(x[i] + y[i] + z[i])), x, y, z]
+    let row = |a, b| moved([0.0; 3], reciprocal, cross(a, b));
+    let (x, y, z) = (
+        row(b, c),
+        row(c, a),
+        if dim == 3 { row(a, b) } else { [0.0; 3] },
+    );
+    [
+        difference(difference(difference([0.0; 3], x), y), z),
+        x,
+        y,
+        z,
+    ]
 }
 
 /// The inverse of a small `[row][column]` matrix, or `None` if it is singular.

@@ -107,7 +107,14 @@ impl<'a> Run<'a> {
 
     pub fn solve(&mut self, space: &FunctionSpace, started: Instant) -> Result<Solved, Error> {
         let goal = &self.settings.goal;
-        let form = Form::new(&self.problem, space)?;
+        // The ordering keeps only one thread busy. The solver reports any fault in it.
+        let order = || {
+            self.settings
+                .solver
+                .is_direct()
+                .then(|| space.patches().is_ok())
+        };
+        let form = rayon::join(order, || Form::new(&self.problem, space)).1?;
         require_finite_fluxes(&form, &goal.fluxes)?;
         let mut minimum = minimize(&form, &*self.settings.solver)?;
         if self.estimated.is_none() {

@@ -33,12 +33,8 @@ pub(super) struct Mask(Vec<u8>);
 
 impl Mask {
     pub fn new(space: &FunctionSpace, floor: Floor<f64>) -> Result<Self, Error> {
-        let chunks = space.map_chunks(|cells| {
-            cells
-                .map(|cell| Ok(floor.state(space.simplex(cell)?.diameter())))
-                .collect::<Result<Vec<_>, Error>>()
-        })?;
-        Ok(Self(chunks.concat()))
+        let states = space.map_cells(|cell| Ok(floor.state(space.diameter(cell))));
+        states.map(Self)
     }
 
     fn estimator(&self, indicators: &[f64], counts: impl Fn(u8) -> bool) -> f64 {

@@ -216,7 +216,7 @@ impl Assessment {
         let (influence, ratio) = self.influence(form);
         let duals = norms::dual_norms(form, &self.reference, &influence)?;
         let parts = space.map_cells(|cell| {
-            let (summary, size) = (system.summary(cell), space.simplex(cell)?.diameter());
+            let (summary, size) = (system.summary(cell), space.diameter(cell));
             let slopes = gradients(space.dim(), space.coordinates(cell..cell + 1));
             let crossing = slopes
                 .iter()

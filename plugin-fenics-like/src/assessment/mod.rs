@@ -130,7 +130,11 @@ impl Assessment {
             volume,
         };
         let hidden = finder.find()?;
-        let (scale, size) = scale(form, solution, &reference, &cells);
+        let (range, data) = (
+            solution.nodal_range(),
+            extremes(dirichlet_data(form, &reference)),
+        );
+        let (scale, size) = scale(range, data, &cells);
         let allowed = goal.allowed(scale, size);
 
         let seen = doubt * doubt * cells.iter().map(|cell| cell.square).sum::<f64>() / volume;
@@ -169,7 +173,7 @@ impl Assessment {
         assessment.measure_probes(form, solution, goal, sizes)?;
         assessment.measure_fluxes(form, &sides, goal, sizes, size);
         assessment.measure_walls(form);
-        assessment.measure_extremes(form, solution, goal);
+        assessment.measure_extremes(range, data, goal);
         Ok(assessment)
     }
 
@@ -314,15 +318,15 @@ impl Assessment {
         self.allowed.max(FINEST_EXTREMES * self.estimate.scale)
     }
 
-    fn measure_extremes(&mut self, form: &Form, solution: &Function, goal: &Goal) {
+    /// From the extremes of u_h and those of the Dirichlet data.
+    fn measure_extremes(&mut self, [least, greatest]: [f64; 2], data: [f64; 2], goal: &Goal) {
         let allowed = self.allowed_overshoot();
         let accurate = self
             .cells
             .iter()
             .filter(|cell| cell.largest <= 0.5 * allowed);
-        let values = accurate.flat_map(|cell| cell.range);
-        self.certain = extremes(values.chain(dirichlet_data(form, &self.reference)));
-        let ([low, high], [least, greatest]) = (self.certain, solution.nodal_range());
+        self.certain = accurate.map(|cell| cell.range).fold(data, hull);
+        let [low, high] = self.certain;
         self.overshoots = goal.accuracy.is_some() && (low - least).max(greatest - high) > allowed;
     }
 
@@ -348,19 +352,8 @@ impl Assessment {
 
 /// The range of u, or |u| if that is constant, and the largest |u|. Either solution may overshoot, so
 /// the lesser of their ranges counts.
-fn scale(
-    form: &Form,
-    solution: &Function,
-    reference: &Reference,
-    cells: &[CellError],
-) -> (f64, f64) {
-    let second = extremes(
-        cells
-            .iter()
-            .flat_map(|cell| cell.range)
-            .chain(dirichlet_data(form, reference)),
-    );
-    let [own, second] = [solution.nodal_range(), second];
+fn scale(own: [f64; 2], data: [f64; 2], cells: &[CellError]) -> (f64, f64) {
+    let second = cells.iter().map(|cell| cell.range).fold(data, hull);
     let size = own
         .into_iter()
         .chain(second)
@@ -372,6 +365,10 @@ fn scale(
         [false, true] => (ranges[1], size),
         [_, false] => (size, size),
     }
+}
+
+fn hull(one: [f64; 2], other: [f64; 2]) -> [f64; 2] {
+    [one[0].min(other[0]), one[1].max(other[1])]
 }
 
 /// g at the reference's points on the Dirichlet sides.

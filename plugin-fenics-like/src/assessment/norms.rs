@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::form::Form;
 use crate::reference::{Jets, Lagrange, Nodal, Reference};
-use crate::vector::{dot, extremes, gradients};
+use crate::vector::{dot, extremes, gradients, vectorized};
 use fosls_core::Scales;
 
 /// The reference's differences are enlarged at most this much. Beyond it, round-off in a well
@@ -65,7 +65,7 @@ fn energies(form: &Form, reference: &Reference, z: &Nodal) -> Result<Vec<[f64; 3
     let chunks = space.map_chunks(|cells| {
         let (nodal, mut jets) = (z.on_cells(cells.clone()), Jets::default());
         let mut energies = vec![[0.0; 3]; cells.len()];
-        pulp::Arch::new().dispatch(
+        vectorized(
             #[inline(always)]
             || {
                 for ((cell, nodal), sums) in

@@ -7,7 +7,7 @@
 
 use super::hidden::{Cause, Disturbance, centroid};
 use crate::collections::Buckets;
-use crate::data::Data;
+
 use crate::error::Error;
 use crate::form::Form;
 use crate::reference::Reference;
@@ -44,6 +44,28 @@ pub(super) struct Tracer<'a> {
     length: f64,
 }
 
+/// A cell that a streamline crosses, with what all steps in it need.
+struct Crossing {
+    cell: usize,
+    origin: Point,
+    /// ∇λ_i
+    slopes: [Point; 4],
+    /// Across the flow.
+    width: f64,
+}
+
+impl Crossing {
+    /// The largest of the rates at which some λ_i changes.
+    fn fastest(&self, rate: impl Fn(&Point) -> f64) -> f64 {
+        self.slopes.iter().map(rate).fold(0.0, f64::max)
+    }
+
+    fn holds(&self, point: Point) -> bool {
+        let share = |i: usize| dot(&self.slopes[i], &difference(point, self.origin));
+        share(0) >= -1.0 && (1..4).all(|i| share(i) >= 0.0)
+    }
+}
+
 impl<'a> Tracer<'a> {
     pub fn new(
         form: &'a Form,
@@ -70,21 +92,57 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    /// Visits the errors at one point of a streamline, each with what reaches the probe after
-    /// diffusion has spread it over `spread`. Returns the share that reaches it of the cell's own.
-    fn visit(
-        &self,
-        cell: usize,
-        point: Point,
-        spread: f64,
-        visit: &mut impl FnMut(Origin, f64),
-    ) -> f64 {
-        let space = self.form.function_space();
-        let beta = self.reference.system.summary(cell).beta;
+    fn crossing(&self, cell: usize) -> Crossing {
+        let (space, beta) = (
+            self.form.function_space(),
+            self.reference.system.summary(cell).beta,
+        );
         let slopes = gradients(space.dim(), space.coordinates(cell..cell + 1));
         let speed = dot(&beta, &beta).max(f64::MIN_POSITIVE);
         let across = |&slope: &Point| norm(&moved(slope, -dot(&slope, &beta) / speed, beta));
-        let width = 1.0 / slopes.iter().map(across).fold(0.0, f64::max);
+        Crossing {
+            width: 1.0 / slopes.iter().map(across).fold(0.0, f64::max),
+            origin: space.corners(cell)[0],
+            cell,
+            slopes,
+        }
+    }
+
+    /// Moves into the cell of a point, and returns the mesh's nearest point. `None` if that is
+    /// farther than `slack`.
+    fn reach(&self, crossing: &mut Crossing, point: Point, slack: f64) -> Option<Point> {
+        if crossing.holds(point) {
+            return Some(point);
+        }
+        let space = self.form.function_space();
+        let found = space.locator().nearest(space.mesh(), point);
+        let (cell, weights, distance) = found.filter(|found| found.2 <= slack)?;
+        *crossing = self.crossing(cell);
+        match distance > 0.0 {
+            true => {
+                Some((space.simplex(cell).ok()?).point(&space.mesh_order(cell).map(|i| weights[i])))
+            }
+            false => Some(point),
+        }
+    }
+
+    fn velocity(&self, cell: usize, point: Point) -> Result<Point, Error> {
+        let (space, mut beta) = (self.form.function_space(), [0.0; 3]);
+        let (site, flow) = (space.site(cell..cell + 1), self.form.problem.beta());
+        let evaluated = flow.eval_at(&site, &[point], &mut beta[..space.dim()]);
+        evaluated.map(|()| beta).map_err(Error::External)
+    }
+
+    /// Visits the errors at one point of a streamline, each with what reaches the probe after
+    /// diffusion has spread it over `spread`.
+    fn visit(
+        &self,
+        crossing: &Crossing,
+        point: Point,
+        spread: f64,
+        visit: &mut impl FnMut(Origin, f64),
+    ) {
+        let (space, &Crossing { cell, width, .. }) = (self.form.function_space(), crossing);
         // What a cell cannot hold has no mean, and fades with the square of the spread.
         let share = 1.0 / (1.0 + (spread / width).powi(2));
         visit(Origin::Cell(cell), share * self.surplus[cell]);
@@ -110,48 +168,36 @@ impl<'a> Tracer<'a> {
             }
             visit(Origin::Hidden(index as usize), share * disturbance.height);
         }
-        share
     }
 
     /// Visits the errors in the probe's own cell.
     pub fn at(&self, cell: usize, point: Point, mut visit: impl FnMut(Origin, f64)) {
-        self.visit(cell, point, 0.0, &mut visit);
+        self.visit(&self.crossing(cell), point, 0.0, &mut visit);
     }
 
     /// Visits the errors along the streamline that ends at the probe.
     pub fn follow(
         &self,
-        mut cell: usize,
+        cell: usize,
         mut point: Point,
         mut visit: impl FnMut(Origin, f64),
     ) -> Result<(), Error> {
-        let space = self.form.function_space();
-        let velocity = |cell: usize, point: Point| {
-            let data = Data::with_source(
-                &self.form.problem,
-                &0.0,
-                &space.site(cell..cell + 1),
-                &[point],
-                0,
-            );
-            data.map(|data| data.beta(0))
-        };
+        let mut crossing = self.crossing(cell);
         let (mut variance, mut survival, length) = (0.0, 1.0, self.length);
         for step in 0..MOST_STEPS {
             let mut faded = |origin, size: f64| visit(origin, survival * size);
-            self.visit(cell, point, f64::sqrt(variance), &mut faded);
-            let summary = self.reference.system.summary(cell);
-            let slopes = gradients(space.dim(), space.coordinates(cell..cell + 1));
-            let fastest =
-                |rate: &dyn Fn(&Point) -> f64| slopes.iter().map(rate).fold(0.0, f64::max);
-            let mixing = summary.diffusion * fastest(&|slope| dot(slope, slope));
-            let mut beta = velocity(cell, point)?;
-            if step == 0 && fastest(&|slope| dot(slope, &beta).abs()) < mixing {
+            self.visit(&crossing, point, f64::sqrt(variance), &mut faded);
+            let summary = self.reference.system.summary(crossing.cell);
+            let rate = |beta: Point| crossing.fastest(|slope| dot(slope, &beta).abs());
+            let mut beta = self.velocity(crossing.cell, point)?;
+            if step == 0
+                && rate(beta) < summary.diffusion * crossing.fastest(|slope| dot(slope, slope))
+            {
                 // On a wall without slip, what arrives has diffused from the flow beside it.
                 point = centroid(self.form, cell);
-                beta = velocity(cell, point)?;
+                beta = self.velocity(cell, point)?;
             }
-            let time = STEP / fastest(&|slope| dot(slope, &beta).abs());
+            let time = STEP / rate(beta);
             variance += 2.0 * summary.diffusion * time;
             survival *= (-summary.c.max(0.0) * time).exp();
             if !(variance < length * length && survival > FADED) {
@@ -159,19 +205,14 @@ impl<'a> Tracer<'a> {
             }
             // The midpoint rule, within the mesh.
             for share in [0.5, 1.0] {
-                let next = moved(point, -share * time, beta);
-                let found = space.locator().nearest(space.mesh(), next);
-                let Some((within, weights, _)) =
-                    found.filter(|found| found.2 <= LEAVING * share * time * norm(&beta))
-                else {
-                    return Ok(());
-                };
-                let next = space
-                    .simplex(within)?
-                    .point(&space.mesh_order(within).map(|i| weights[i]));
-                match share < 1.0 {
-                    true => beta = velocity(within, next)?,
-                    false => (cell, point) = (within, next),
+                let (next, slack) = (
+                    moved(point, -share * time, beta),
+                    LEAVING * share * time * norm(&beta),
+                );
+                match self.reach(&mut crossing, next, slack) {
+                    Some(next) if share < 1.0 => beta = self.velocity(crossing.cell, next)?,
+                    Some(next) => point = next,
+                    None => return Ok(()),
                 }
             }
         }

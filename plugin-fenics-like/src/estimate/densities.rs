@@ -6,7 +6,7 @@ use crate::data::{Data, Values};
 use crate::error::{Datum, Error};
 use crate::form::Form;
 use crate::function::{CellFunction, Function};
-use crate::vector::largest_norm;
+use crate::vector::{largest_norm, vectorized};
 use fosls_core::{Medium, streamline_weight};
 
 /// η_K² without its facet terms, or with `exact` the squares of ‖u − u_h‖ and of the triple norm.
@@ -32,11 +32,7 @@ impl Integrand for Density<'_> {
             self.form.function_space(),
         );
         let speed = largest_norm(self.form.velocity(index), space.element().dim());
-        let delta = streamline_weight(
-            self.form.problem.epsilon,
-            speed,
-            solution.simplex().diameter(),
-        )?;
+        let delta = streamline_weight(self.form.problem.epsilon, speed, space.diameter(index))?;
         Ok(Cell {
             index,
             solution,
@@ -72,39 +68,44 @@ impl Integrand for Density<'_> {
             .exact
             .map(|u| Values::new(u, Datum::Exact, &site, &points, strict));
         let (exact, plain) = (exact.transpose()?, Medium::identity(dim));
-        let density = |cell: &Cell, place: &[f64; 4], q: usize| {
-            let measure = cell.solution.simplex().measure();
-            let medium = match data.diffusivity {
-                Some(_) => Medium::new(dim, &data.tensor(q), None).ok()?,
-                None => plain,
-            };
-            let medium = medium.with_radius(problem.axisymmetric.then_some(points[q][1]));
-            let (epsilon, beta) = (problem.epsilon, data.beta(q));
-            Some(match &exact {
-                Some(exact) => {
-                    let ([x, y, z], u) = (exact.vector(q, 1), exact.at(q)[0]);
-                    let state = cell.solution.at_point(place, points[q]);
-                    let exact = [x, y, z, u];
-                    let norms = scales
-                        .error_density_in(&medium, epsilon, cell.delta, &beta, &state, &exact);
-                    [measure * norms.l2, measure * norms.triple]
+        let (epsilon, mut values) = (problem.epsilon, vec![[f64::NAN; 2]; points.len()]);
+        vectorized(
+            #[inline(always)]
+            || {
+                for (cell, first) in cells.iter().zip((0..).step_by(barycentric.len())) {
+                    let measure = cell.solution.simplex().measure();
+                    for (q, place) in (first..).zip(barycentric) {
+                        let medium = match data.diffusivity {
+                            Some(_) => Medium::new(dim, &data.tensor(q), None).ok(),
+                            None => Some(plain),
+                        };
+                        let Some(medium) = medium else { continue };
+                        let medium =
+                            medium.with_radius(problem.axisymmetric.then_some(points[q][1]));
+                        let beta = data.beta(q);
+                        let Some(exact) = &exact else {
+                            let (state, rest) =
+                                (cell.solution.outer_at(place), [data.c(q), data.f(q)]);
+                            let density =
+                                scales.indicator_density_in(&medium, epsilon, &beta, rest, &state);
+                            values[q] = [measure * density, 0.0];
+                            continue;
+                        };
+                        let ([x, y, z], u) = (exact.vector(q, 1), exact.at(q)[0]);
+                        let state = cell.solution.at_point(place, points[q]);
+                        let norms = scales.error_density_in(
+                            &medium,
+                            epsilon,
+                            cell.delta,
+                            &beta,
+                            &state,
+                            &[x, y, z, u],
+                        );
+                        values[q] = [measure * norms.l2, measure * norms.triple];
+                    }
                 }
-                None => {
-                    let (state, rest) = (cell.solution.outer_at(place), [data.c(q), data.f(q)]);
-                    [
-                        measure
-                            * scales.indicator_density_in(&medium, epsilon, &beta, rest, &state),
-                        0.0,
-                    ]
-                }
-            })
-        };
-        let mut values = Vec::with_capacity(points.len());
-        for cell in cells {
-            for place in barycentric {
-                values.push(density(cell, place, values.len()).unwrap_or([f64::NAN; 2]));
-            }
-        }
+            },
+        );
         Ok(values)
     }
 }

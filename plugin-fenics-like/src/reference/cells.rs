@@ -11,7 +11,7 @@ use crate::function::Function;
 use crate::parallel::map_in_order;
 use crate::problem::Problem;
 use crate::simplex_mesh::Point;
-use crate::vector::{dot, gradients, moved, norm};
+use crate::vector::{dot, gradients, moved, norm, vectorized};
 use fosls_core::{CellSolution, Mismatch};
 use std::ops::Range;
 
@@ -85,9 +85,9 @@ struct Findings {
 impl Assembler<'_> {
     pub fn region(&self, cell: usize) -> Result<Region<'_>, Error> {
         let space = self.solution.function_space();
-        let corner = |&vertex: &u32| space.mesh().vertex(vertex as usize);
+
         Ok(Region {
-            corners: space.vertices(cell).iter().map(corner).collect(),
+            corners: space.corners(cell)[..=space.dim()].to_vec(),
             measure: space.simplex(cell)?.measure(),
             site: space.site(cell..cell + 1),
             data: self.data,
@@ -144,7 +144,7 @@ impl Assembler<'_> {
         for (index, &(_, barrier)) in cells.clone().zip(&outlines) {
             let (cell, found) = (cell(index), rough[index].then(|| findings.next()).flatten());
             let source = found.as_ref().map(|found| &found.source[..]);
-            let mut summary = pulp::Arch::new().dispatch(
+            let mut summary = vectorized(
                 #[inline(always)]
                 || {
                     rule.sample(cell.nodal, &mut jets);
@@ -179,7 +179,7 @@ impl Assembler<'_> {
             0,
         )?;
         let (mut residuals, mut jets) = (vec![0.0; samples.places.len()], Jets::default());
-        pulp::Arch::new().dispatch(
+        vectorized(
             #[inline(always)]
             || {
                 for (q, place) in samples.places.iter().enumerate() {

@@ -9,10 +9,11 @@ use crate::coefficient::{Coefficient, Site};
 use crate::error::Error;
 use crate::simplex_mesh::Point;
 use crate::space::points_of;
-use crate::vector::{axpy, difference, dot, norm};
+use crate::vector::{axpy, difference, dot, norm, vectorized};
 use fosls_core::{Mismatch, Rule};
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
+use std::sync::OnceLock;
 
 /// The degree of the Gauss rule along each axis of a box, by the dimension. It need only integrate
 /// what the ordinary rule has missed.
@@ -125,7 +126,10 @@ impl Region<'_> {
         let origin = self.corners[0];
         let [a, b, c] =
             [1, 2, 3].map(|i| difference(*self.corners.get(i).unwrap_or(&origin), origin));
-        move |l| [0, 1, 2].map(|i| origin[i] + (l[1] * a[i] + l[2] * b[i] + l[3] * c[i]))
+        move |l| {
+            let along = |i: usize| origin[i] + (l[1] * a[i] + l[2] * b[i] + l[3] * c[i]);
+            [along(0), along(1), along(2)]
+        }
     }
 
     pub fn points(&self, places: &[[f64; 4]]) -> Vec<Point> {
@@ -247,7 +251,15 @@ impl Region<'_> {
     /// A rule that follows the data.
     pub fn samples(&self, budget: Budget) -> Result<Samples, Error> {
         let dim = self.dim();
-        let (nodes, shares) = points_of(Rule::new(1, BOX_DEGREES[dim])?);
+        static LINES: [OnceLock<Samples>; 4] = [const { OnceLock::new() }; 4];
+        let rule = Rule::new(1, BOX_DEGREES[dim])?;
+        let Samples {
+            places: nodes,
+            weights: shares,
+        } = LINES[dim].get_or_init(|| {
+            let (places, weights) = points_of(rule);
+            Samples { places, weights }
+        });
         let boxes = self.boxes(budget);
         let count = boxes.len() * nodes.len().pow(dim as u32);
         let (mut places, mut weights) = (Vec::with_capacity(count), Vec::with_capacity(count));
@@ -256,8 +268,7 @@ impl Region<'_> {
             [0, 1, 2].map(|axis| vec![(0.0, 1.0); if axis < dim { nodes.len() } else { 1 }]);
         for ranges in boxes {
             for (axis, [low, high]) in ranges.into_iter().enumerate().take(dim) {
-                for (entry, (node, share)) in lines[axis].iter_mut().zip(nodes.iter().zip(&shares))
-                {
+                for (entry, (node, share)) in lines[axis].iter_mut().zip(nodes.iter().zip(shares)) {
                     let t = low + (high - low) * node[1];
                     let jacobian = [1.0, 2.0 * (1.0 - t), 3.0 * (1.0 - t) * (1.0 - t)][axis];
                     *entry = (t, share * (high - low) * jacobian);
@@ -286,7 +297,7 @@ impl Samples {
         measure: f64,
     ) -> Mismatch {
         let (seen, count) = (rule.project(ordinary), self.places.len());
-        let correction = pulp::Arch::new().dispatch(
+        let correction = vectorized(
             #[inline(always)]
             || {
                 let basis = rule.basis.values_at(&self.places);

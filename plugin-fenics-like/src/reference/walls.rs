@@ -232,7 +232,12 @@ impl WallAssembler<'_> {
                 let trial: Vec<_> = (0..n)
                     .map(|j| of_flux * point.fluxes[j] + of_u * values[j])
                     .collect();
-                for (row, &v) in wall.matrix.chunks_mut(n).zip(test) {
+                for (row, &v) in wall
+                    .matrix
+                    .chunks_mut(n)
+                    .zip(test)
+                    .filter(|(_, v)| **v != 0.0)
+                {
                     axpy(row, point.weight * v, &trial);
                 }
                 axpy(

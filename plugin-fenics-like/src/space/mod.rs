@@ -4,11 +4,13 @@ mod conformity;
 mod dof_map;
 mod entities;
 mod kernels;
+mod patches;
 mod topology;
 mod traces;
 
 pub use dof_map::DofMap;
 pub(crate) use kernels::Kernel;
+pub(crate) use patches::{NO_PARENT, Patches};
 
 use crate::coefficient::Site;
 use crate::debug::debug_as;
@@ -16,6 +18,7 @@ use crate::error::{Error, require};
 use crate::locator::Locator;
 use crate::parallel::map_chunks;
 use crate::simplex_mesh::{Point, SimplexMesh};
+use crate::vector::{difference, dot};
 use fosls_core::{Basis, CellSolution, Element, Rule, Simplex};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -49,6 +52,7 @@ struct Data {
     /// Each boundary facet's cell and local number, by ascending cell.
     boundary: Vec<(usize, usize)>,
     locator: OnceLock<Locator>,
+    patches: OnceLock<Patches>,
 }
 
 /// With it, the kernels take each cell's vertices as the mesh lists them, and not sorted.
@@ -149,6 +153,7 @@ impl FunctionSpace {
             boundary: boundary.collect(),
             traces: traces(element, basis.map(|_| &*kernel))?,
             locator: OnceLock::new(),
+            patches: OnceLock::new(),
             mesh,
             topology,
             kernel,
@@ -303,31 +308,55 @@ impl FunctionSpace {
         self.0.locator.get_or_init(|| Locator::new(self.mesh()))
     }
 
+    /// The order in which a direct solver merges the cells, found at the first call.
+    pub(crate) fn patches(&self) -> Result<&Patches, Error> {
+        if let Some(patches) = self.0.patches.get() {
+            return Ok(patches);
+        }
+        // Outside the lock, since a thread that waits for parallel work may come here again.
+        let patches = Patches::new(self)?;
+        Ok(self.0.patches.get_or_init(|| patches))
+    }
+
     /// The points with these barycentric coordinates in each cell, as `[cell][point]`.
     pub(crate) fn physical_points(
         &self,
         cells: Range<usize>,
         barycentric: &[[f64; 4]],
     ) -> Vec<Point> {
-        let dim = self.dim();
         let mut points = Vec::with_capacity(cells.len() * barycentric.len());
-        for cell in self.coordinates(cells).chunks((dim + 1) * dim) {
-            let coordinate = |vertex: usize, axis: usize| {
-                if vertex <= dim && axis < dim {
-                    cell[vertex * dim + axis]
-                } else {
-                    0.0
-                }
-            };
-            let origin = [0, 1, 2].map(|axis| coordinate(0, axis));
-            let [a, b, c] = [1, 2, 3]
-                .map(|vertex| [0, 1, 2].map(|axis| coordinate(vertex, axis) - origin[axis]));
+        for cell in cells {
+            let [origin, a, b, c] = self.corners(cell);
+            let [a, b, c] = [
+                difference(a, origin),
+                difference(b, origin),
+                difference(c, origin),
+            ];
             points.extend(barycentric.iter().map(|l| {
                 let along = |i: usize| origin[i] + (l[1] * a[i] + l[2] * b[i] + l[3] * c[i]);
                 [along(0), along(1), along(2)]
             }));
         }
         points
+    }
+
+    /// A cell's vertices in the kernels' order. A triangle's first is its fourth too.
+    #[inline]
+    pub(crate) fn corners(&self, cell: usize) -> [Point; 4] {
+        match *self.coordinates(cell..cell + 1) {
+            [a, b, c, d, e, f] => [[a, b, 0.0], [c, d, 0.0], [e, f, 0.0], [a, b, 0.0]],
+            ref all => std::array::from_fn(|vertex| all.as_chunks().0[vertex]),
+        }
+    }
+
+    /// The longest edge of a cell, at less cost than its [`simplex`](Self::simplex).
+    pub(crate) fn diameter(&self, cell: usize) -> f64 {
+        let (corners, mut square) = (self.corners(cell), 0.0);
+        for (a, b) in [(0, 1), (0, 2), (1, 2), (0, 3), (1, 3), (2, 3)] {
+            let edge = difference(corners[a], corners[b]);
+            square = dot(&edge, &edge).max(square);
+        }
+        square.sqrt()
     }
 
     /// Works on each chunk of cells in parallel.

@@ -31,12 +31,29 @@ impl Interval {
     /// The smallest interval that holds all `values`, or everything if one is NaN.
     #[inline]
     pub fn around<const N: usize>(values: [f64; N]) -> Self {
-        let (mut low, mut high, mut unknown) = (values[0], values[0], false);
+        let (mut lows, mut highs, mut unknown) = (values, values, false);
         for value in values {
-            low = if value < low { value } else { low };
-            high = if value > high { value } else { high };
             unknown |= value.is_nan();
         }
+        // In halves, which vectorises.
+        let mut count = N;
+        while count > 1 {
+            let rest = count.div_ceil(2);
+            for i in 0..count / 2 {
+                lows[i] = if lows[rest + i] < lows[i] {
+                    lows[rest + i]
+                } else {
+                    lows[i]
+                };
+                highs[i] = if highs[rest + i] > highs[i] {
+                    highs[rest + i]
+                } else {
+                    highs[i]
+                };
+            }
+            count = rest;
+        }
+        let (low, high) = (lows[0], highs[0]);
         if unknown {
             Self::ALL
         } else {
@@ -80,7 +97,11 @@ impl Interval {
     /// The part within `other`, or the end of `other` that is nearest if there is none.
     #[inline]
     pub fn within(self, other: Self) -> Self {
-        let clamp = |x: f64| x.max(other.low).min(other.high);
+        // Unlike `max` and `min`, comparisons need not look for NaN.
+        let clamp = |x: f64| {
+            let x = if x < other.low { other.low } else { x };
+            if x > other.high { other.high } else { x }
+        };
         Self {
             low: clamp(self.low),
             high: clamp(self.high),
@@ -114,16 +135,29 @@ impl Sub for Interval {
 impl Mul for Interval {
     type Output = Self;
 
-    /// An infinite end stands for large finite values, so zero times it is zero.
     #[inline]
     fn mul(self, other: Self) -> Self {
         let (a, b) = (self, other);
-        let products = [
-            a.low * b.low,
-            a.low * b.high,
-            a.high * b.low,
-            a.high * b.high,
-        ];
-        Self::around(products.map(|product| if product.is_nan() { 0.0 } else { product }))
+        Self::around([
+            product(a.low, b.low),
+            product(a.low, b.high),
+            product(a.high, b.low),
+            product(a.high, b.high),
+        ])
     }
+}
+
+impl Mul<f64> for Interval {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, factor: f64) -> Self {
+        Self::around([product(self.low, factor), product(self.high, factor)])
+    }
+}
+
+/// An infinite end stands for large finite values, so zero times it is zero.
+#[inline]
+fn product(a: f64, b: f64) -> f64 {
+    if (a * b).is_nan() { 0.0 } else { a * b }
 }

@@ -1,7 +1,5 @@
 //! A function on a convex hull, as an affine part and a bounded rest.
 
-use std::array::from_fn;
-
 use super::interval::Interval;
 
 /// The round-off of a few operations, relative to their operands.
@@ -11,6 +9,8 @@ pub(super) const ROUND_OFF: f64 = 4.0 * f64::EPSILON;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Model<const N: usize> {
     at: [f64; N],
+    /// The extremes of `at`.
+    span: Interval,
     pub rest: Interval,
     pub range: Interval,
     /// Whether it may have a jump, kink, pole, layer or fast wave.
@@ -27,6 +27,7 @@ impl<const N: usize> Model<N> {
             .unwrap_or(0.0);
         Self {
             at: [level; N],
+            span: Interval::point(level),
             rest: range - Interval::point(level),
             range,
             rough: rough && range.as_point().is_none(),
@@ -46,22 +47,33 @@ impl<const N: usize> Model<N> {
     }
 
     /// Drops an affine part that tells less than the `range`, and else narrows the range by it.
-    #[inline]
+    #[inline(always)]
     fn new(at: [f64; N], rest: Interval, range: Interval, rough: bool) -> Self {
-        let by_affine = Interval::around(at) + rest;
+        let span = Interval::around(at);
+        let by_affine = span + rest;
         if !(by_affine.width().is_finite() && rest.width() < range.width()) {
             return Self::flat(range, rough);
         }
         Self {
             at,
+            span,
             rest,
             range: by_affine.within(range),
             rough,
         }
     }
 
+    #[inline(always)]
+    fn zipped(&self, other: &Self, combine: impl Fn(f64, f64) -> f64) -> [f64; N] {
+        let mut at = self.at;
+        for i in 0..N {
+            at[i] = combine(at[i], other.at[i]);
+        }
+        at
+    }
+
     pub fn plus(&self, other: &Self) -> Self {
-        let at = from_fn(|i| self.at[i] + other.at[i]);
+        let at = self.zipped(other, |a, b| a + b);
         Self::new(
             at,
             self.rest + other.rest,
@@ -71,7 +83,7 @@ impl<const N: usize> Model<N> {
     }
 
     pub fn minus(&self, other: &Self) -> Self {
-        let at = from_fn(|i| self.at[i] - other.at[i]);
+        let at = self.zipped(other, |a, b| a - b);
         Self::new(
             at,
             self.rest - other.rest,
@@ -81,11 +93,10 @@ impl<const N: usize> Model<N> {
     }
 
     pub fn scaled(&self, factor: f64) -> Self {
-        let by = Interval::point(factor);
         Self::new(
-            self.at.map(|a| factor * a),
-            by * self.rest,
-            by * self.range,
+            self.zipped(self, |a, _| factor * a),
+            self.rest * factor,
+            self.range * factor,
             self.rough,
         )
     }
@@ -106,19 +117,22 @@ impl<const N: usize> Model<N> {
     /// under the weights λ. That is Var(a + b) − Var(a − b) over 4, and a variance is at most the
     /// square of half the range. Scaling a and b to the same width makes this sharp for squares.
     fn product(&self, other: &Self, range: Interval) -> Self {
-        let (a, b) = (Interval::around(self.at), Interval::around(other.at));
+        let (a, b) = (self.span, other.span);
         let mut rest = a * other.rest + self.rest * (b + other.rest);
         if a.width() > 0.0 && b.width() > 0.0 {
             let (per_a, per_b) = (a.width().recip(), b.width().recip());
-            let [alike, opposed] = [per_b, -per_b].map(|per_b| {
-                let mixed: [f64; N] =
-                    from_fn(|i| (self.at[i] - a.low) * per_a + (other.at[i] - b.low) * per_b);
-                Interval::around(mixed).width().powi(2) * a.width() * b.width() / 16.0
-            });
-            rest = rest + Interval::new(-alike, opposed);
+            let across = self.zipped(self, |at, _| (at - a.low) * per_a);
+            let [mut alike, mut opposed] = [across; 2];
+            for i in 0..N {
+                let along = (other.at[i] - b.low) * per_b;
+                (alike[i], opposed[i]) = (across[i] + along, across[i] - along);
+            }
+            let variance =
+                |mixed| Interval::around(mixed).width().powi(2) * a.width() * b.width() / 16.0;
+            rest = rest + Interval::new(-variance(alike), variance(opposed));
         }
         let rest = rest.widened(ROUND_OFF * a.magnitude() * b.magnitude());
-        let at = from_fn(|i| self.at[i] * other.at[i]);
+        let at = self.zipped(other, |a, b| a * b);
         Self::new(at, rest, range, self.rough | other.rough)
     }
 
@@ -131,8 +145,8 @@ impl<const N: usize> Model<N> {
         range: Interval,
         rough: bool,
     ) -> Self {
-        let at = self.at.map(|a| value + slope * (a - t));
-        let rest = Interval::point(slope) * self.rest + deviation;
+        let at = self.zipped(self, |a, _| value + slope * (a - t));
+        let rest = self.rest * slope + deviation;
         let sizes = range.magnitude() + slope.abs() * self.range.magnitude();
         Self::new(at, rest.widened(ROUND_OFF * sizes), range, rough)
     }

@@ -1,269 +1,264 @@
 //! The dense matrix of one patch, and the elimination of its first unknowns.
 
+use super::large::{self, scales};
+use super::shape::{Shape, Strip, TILE, Tile, subtract};
 use crate::error::Error;
-use crate::vector::axpy;
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-use faer::linalg::matmul::triangular::{BlockStructure, matmul};
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{MatMut, Par};
 
-const TILE: usize = 4;
-/// Below this many multiplications, faer's set-up costs more than its kernels save.
-const SMALL_WORK: u64 = 60_000;
-/// Below this many, waking other threads costs more than they save.
+/// Below this much [work](Shape::work), faer's set-up costs more than its kernels save.
+const SMALL_WORK: u64 = 1_500_000;
+/// Below this much, waking other threads costs more than they save.
 const PARALLEL_WORK: u64 = 20_000_000;
-/// The pivots of one step of a large LU factorisation. Fewer starve the matrix product, and more
-/// spend too long in the diagonal block.
-const PANEL: usize = 48;
 
-/// The lower triangle of a matrix, by columns that are padded to whole tiles.
+const ZERO: Tile = [[0.0; TILE]; TILE];
+
+/// The lower triangle of a matrix, by columns. Its elimination leaves it zero for the next.
 #[derive(Default)]
 pub(super) struct Front {
-    entries: Vec<f64>,
-    size: usize,
-    stride: usize,
+    strips: Vec<Strip>,
+    shape: Shape,
+    /// `[row of tiles][pivots' tile]`: the factor so far.
+    panel: Vec<Tile>,
+}
+
+/// Where the results of an elimination are appended.
+pub(super) struct Results<'a, const TRIANGLES: usize> {
+    /// The pivots' columns of tiles, each from the diagonal down and without its empty columns.
+    /// The diagonal itself holds its reciprocals.
+    pub factor: &'a mut [Vec<Strip>; TRIANGLES],
+    /// The columns of tiles of the Schur complement, each from the diagonal down.
+    pub update: &'a mut [Vec<Tile>; TRIANGLES],
 }
 
 impl Front {
-    /// Makes it a zero matrix of this size.
     #[inline(always)]
-    pub fn reset(&mut self, size: usize) -> Result<(), Error> {
-        (self.size, self.stride) = (size, size.next_multiple_of(TILE));
-        self.entries.clear();
-        let length = self.stride.checked_mul(self.stride);
+    pub fn start(&mut self, shape: Shape) -> Result<(), Error> {
+        self.shape = shape;
+        let length = shape.tiles().checked_mul(shape.tiles() * TILE);
         let length = length.ok_or(Error::OutOfMemory)?;
-        let reserved = self.entries.try_reserve_exact(length);
-        reserved.map_err(|_| Error::OutOfMemory)?;
-        self.entries.resize(length, 0.0);
-        Ok(())
-    }
-
-    #[inline(always)]
-    pub fn column_mut(&mut self, column: usize) -> &mut [f64] {
-        &mut self.entries[column * self.stride..][..self.size]
-    }
-
-    /// Appends some columns to `packed`, each from its diagonal down.
-    #[inline(always)]
-    pub fn pack(
-        &self,
-        columns: std::ops::Range<usize>,
-        packed: &mut Vec<f64>,
-    ) -> Result<(), Error> {
-        reserve(
-            packed,
-            columns.clone().map(|column| self.size - column).sum(),
-        )?;
-        for column in columns {
-            packed.extend_from_slice(&self.entries[column * self.stride..][column..self.size]);
+        if length > self.strips.len() {
+            self.strips = Vec::new();
+            let reserved = self.strips.try_reserve_exact(length);
+            reserved.map_err(|_| Error::OutOfMemory)?;
+            self.strips.resize(length, [0.0; TILE]);
         }
         Ok(())
     }
 
+    /// A column from the diagonal down, counted without the empty ones.
     #[inline(always)]
-    fn tiles(&mut self) -> &mut [[f64; TILE]] {
-        self.entries.as_chunks_mut().0
+    pub fn column_mut(&mut self, column: usize) -> &mut [f64] {
+        let (column, stride) = (self.shape.lead() + column, self.shape.tiles() * TILE);
+        &mut self.strips.as_flattened_mut()[column * stride..][column..stride]
+    }
+
+    /// Adds a Schur complement, whose rows go to these ascending `places`.
+    #[inline(always)]
+    pub fn add(&mut self, places: &[[u32; TILE]], mut update: &[Tile]) {
+        let (stride, entries) = (self.shape.tiles() * TILE, self.strips.as_flattened_mut());
+        for (block, columns) in places.iter().enumerate() {
+            let (tiles, mut starts) = (&update[..places.len() - block], [0; TILE]);
+            for column in 0..TILE {
+                starts[column] = columns[column] as usize * stride;
+                for row in column..TILE {
+                    entries[starts[column] + columns[row] as usize] += tiles[0][column][row];
+                }
+            }
+            for (&rows, tile) in places[block..].iter().zip(tiles).skip(1) {
+                let first = rows[0];
+                if rows == [first, first + 1, first + 2, first + 3] {
+                    for (start, strip) in starts.iter().zip(tile) {
+                        let target = &mut entries[start + first as usize..][..TILE];
+                        subtract(&mut target.as_chunks_mut().0[0], -1.0, *strip);
+                    }
+                    continue;
+                }
+                for (start, strip) in starts.iter().zip(tile) {
+                    for row in 0..TILE {
+                        entries[start + rows[row] as usize] += strip[row];
+                    }
+                }
+            }
+            update = &update[tiles.len()..];
+        }
+    }
+
+    #[inline(always)]
+    fn take(&mut self, row: usize, block: usize) -> Tile {
+        let (tiles, mut tile) = (self.shape.tiles(), ZERO);
+        for column in 0..TILE {
+            tile[column] = std::mem::take(&mut self.strips[(block * TILE + column) * tiles + row]);
+        }
+        tile
     }
 
     fn matrix(&mut self) -> MatMut<'_, f64> {
-        MatMut::from_column_major_slice_mut(&mut self.entries, self.stride, self.stride)
-            .submatrix_mut(0, 0, self.size, self.size)
+        let (Shape { pivots, border }, lead) = (self.shape, self.shape.lead());
+        let (size, stride) = ((pivots + border) as usize, self.shape.tiles() * TILE);
+        let entries = &mut self.strips.as_flattened_mut()[..stride * stride];
+        MatMut::from_column_major_slice_mut(entries, stride, stride)
+            .submatrix_mut(lead, lead, size, size)
     }
 
-    fn eliminate_large(&mut self, pivots: usize, par: Par) -> Result<(), Error> {
-        let (mut diagonal, _, mut below, rest) = self.matrix().split_at_mut(pivots, pivots);
-        let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(
-            pivots,
-            par,
-            Default::default(),
-        ));
-        cholesky_in_place(
-            diagonal.rb_mut(),
-            Default::default(),
-            par,
-            MemStack::new(&mut scratch),
-            Default::default(),
-        )
-        .map_err(|_| Error::Factorization)?;
-        solve_lower_triangular_in_place(diagonal.rb(), below.rb_mut().transpose_mut(), par);
-        update(rest, below.rb(), below.rb(), par);
-        Ok(())
+    /// Moves out the results of an elimination in place.
+    fn unload(&mut self, factor: &mut Vec<Strip>, update: &mut Vec<Tile>) {
+        let (shape, tiles) = (self.shape, self.shape.tiles());
+        for block in 0..shape.pivot_tiles() {
+            let empty = shape.empty_columns(block);
+            for row in block..tiles {
+                let mut tile = self.take(row, block);
+                if row == block {
+                    (empty..TILE).for_each(|i| tile[i][i] = tile[i][i].recip());
+                }
+                push_columns(factor, &tile, empty);
+            }
+            // faer may have used the other triangle.
+            (0..block).for_each(|row| _ = self.take(row, block));
+        }
+        for block in shape.pivot_tiles()..tiles {
+            update.extend((block..tiles).map(|row| self.take(row, block)));
+        }
     }
 }
 
-/// The multiplications that eliminate some pivots, to within a factor. They outgrow 32 bits.
-fn work(size: usize, pivots: usize) -> u64 {
-    (size as u64).pow(2).saturating_mul(pivots as u64)
-}
-
-/// Leaves the factor in the first `pivots` columns, and the Schur complement in the others. One
-/// triangle gives the Cholesky factor. Two, of a matrix and its transpose, give L and Uᵀ.
+/// One triangle gives the Cholesky factor. Two, of a matrix and its transpose, give L and Uᵀ.
 #[inline(always)]
 pub(super) fn eliminate<const TRIANGLES: usize>(
     front: &mut [Front; TRIANGLES],
-    pivots: usize,
+    results: Results<'_, TRIANGLES>,
     parallel: bool,
 ) -> Result<(), Error> {
-    let work = work(front[0].size, pivots);
-    let par = match parallel && work > PARALLEL_WORK {
+    let shape = front[0].shape;
+    for update in &mut *results.update {
+        let reserved = update.try_reserve(shape.update_tiles() as usize);
+        reserved.map_err(|_| Error::OutOfMemory)?;
+    }
+    if shape.work() < SMALL_WORK {
+        return eliminate_small(front, results);
+    }
+    let par = match parallel && shape.work() > PARALLEL_WORK {
         true => Par::rayon(0),
         false => Par::Seq,
     };
     match &mut front[..] {
-        [only] if work >= SMALL_WORK => only.eliminate_large(pivots, par),
-        [lower, upper] if work >= SMALL_WORK => eliminate_large_pair([lower, upper], pivots, par),
-        _ => eliminate_small(front, pivots),
+        [lower, upper] => large::lu([lower.matrix(), upper.matrix()], shape.pivots as usize, par)?,
+        only => large::cholesky(only[0].matrix(), shape.pivots as usize, par)?,
     }
+    for (triangle, front) in front.iter_mut().enumerate() {
+        front.unload(&mut results.factor[triangle], &mut results.update[triangle]);
+    }
+    Ok(())
 }
 
-/// The factors of a pivot's column in each triangle: 1 / √pivot, with the pivot's sign in Uᵀ.
-#[inline(always)]
-fn scales<const TRIANGLES: usize>(pivot: f64) -> Result<[f64; TRIANGLES], Error> {
-    let size = if TRIANGLES == 1 { pivot } else { pivot.abs() };
-    if !(size > 0.0 && size.is_finite()) {
-        return Err(Error::Factorization);
-    }
-    let mut scales = [1.0 / size.sqrt(); TRIANGLES];
-    scales[TRIANGLES - 1] = scales[0].copysign(pivot);
-    Ok(scales)
-}
-
-/// Left-looking, on tiles of 4 × 4 that stay in registers.
+/// Left-looking, on tiles that stay in registers.
 #[inline(always)]
 fn eliminate_small<const TRIANGLES: usize>(
     front: &mut [Front; TRIANGLES],
-    pivots: usize,
+    Results { factor, update }: Results<'_, TRIANGLES>,
 ) -> Result<(), Error> {
-    let tiles = front[0].stride / TILE;
-    for block in 0..tiles {
-        let (mut done, mut panels) = ([&[][..]; TRIANGLES], [const { None }; TRIANGLES]);
-        for (triangle, front) in front.iter_mut().enumerate() {
-            let (before, rest) = front.tiles().split_at_mut(block * TILE * tiles);
-            done[triangle] = &before[..pivots.min(block * TILE) * tiles];
-            panels[triangle] = Some(&mut rest[..TILE * tiles]);
+    let shape = front[0].shape;
+    let (tiles, blocks) = (shape.tiles(), shape.pivot_tiles());
+    for front in front
+        .iter_mut()
+        .filter(|front| front.panel.len() < tiles * blocks)
+    {
+        front.panel.resize(tiles * blocks, ZERO);
+    }
+    for block in 0..blocks {
+        let (empty, mut diagonal) = (shape.empty_columns(block), [ZERO; TRIANGLES]);
+        for triangle in 0..TRIANGLES {
+            diagonal[triangle] = reduced(front, triangle, block, block);
         }
-        let mut panels = panels.map(Option::unwrap_or_default);
-        for (triangle, panel) in panels.iter_mut().enumerate() {
-            let (own, mirror) = (done[triangle], done[TRIANGLES - 1 - triangle]);
-            for tile in block..if own.is_empty() { 0 } else { tiles } {
-                let mut sums = [
-                    panel[tile],
-                    panel[tiles + tile],
-                    panel[2 * tiles + tile],
-                    panel[3 * tiles + tile],
-                ];
-                let mut start = 0;
-                while start < own.len() {
-                    let (rows, factors) = (own[start + tile], mirror[start + block]);
-                    for column in 0..TILE {
-                        subtract(&mut sums[column], factors[column], rows);
-                    }
-                    start += tiles;
-                }
+        factorize_diagonal(&mut diagonal, empty)?;
+        for (triangle, factor) in factor.iter_mut().enumerate() {
+            let mirror = &diagonal[TRIANGLES - 1 - triangle];
+            push_columns(factor, &diagonal[triangle], empty);
+            for row in block + 1..tiles {
+                let mut tile = reduced(front, triangle, row, block);
                 for column in 0..TILE {
-                    panel[column * tiles + tile] = sums[column];
-                }
-            }
-        }
-        for column in 0..pivots.saturating_sub(block * TILE).min(TILE) {
-            let diagonal = column * tiles + block;
-            let scales = scales::<TRIANGLES>(panels[0][diagonal][column])?;
-            let mut factors = [[0.0; TILE]; TRIANGLES];
-            for (triangle, panel) in panels.iter_mut().enumerate() {
-                for rows in &mut panel[diagonal..(column + 1) * tiles] {
-                    (0..TILE).for_each(|i| rows[i] *= scales[triangle]);
-                }
-                factors[TRIANGLES - 1 - triangle] = panel[diagonal];
-            }
-            for (panel, factors) in panels.iter_mut().zip(factors) {
-                let (own, later) = panel[column * tiles..].split_at_mut(tiles);
-                for other in column + 1..TILE {
-                    let target = &mut later[(other - column - 1) * tiles..][block..tiles];
-                    for (target, &rows) in target.iter_mut().zip(&own[block..]) {
-                        subtract(target, factors[other], rows);
+                    (0..TILE).for_each(|i| tile[column][i] *= mirror[column][column]);
+                    let own = tile[column];
+                    for later in column + 1..TILE {
+                        subtract(&mut tile[later], mirror[column][later], own);
                     }
                 }
+                front[triangle].panel[row * blocks + block] = tile;
+                push_columns(factor, &tile, empty);
+            }
+        }
+    }
+    for (triangle, update) in update.iter_mut().enumerate() {
+        for block in blocks..tiles {
+            for row in block..tiles {
+                update.push(reduced(front, triangle, row, block));
             }
         }
     }
     Ok(())
 }
 
-/// Right-looking, a panel of pivots at a time.
-fn eliminate_large_pair(mut pair: [&mut Front; 2], pivots: usize, par: Par) -> Result<(), Error> {
-    let (size, stride) = (pair[0].size, pair[0].stride);
-    for start in (0..pivots).step_by(PANEL) {
-        let end = pivots.min(start + PANEL);
-        for pivot in start..end {
-            let own = pivot * stride + pivot..pivot * stride + end;
-            let scales = scales::<2>(pair[0].entries[own.start])?;
-            for (front, scale) in pair.iter_mut().zip(scales) {
-                (front.entries[own.clone()].iter_mut()).for_each(|entry| *entry *= scale);
-            }
-            for (column, triangle) in (pivot + 1..end).flat_map(|column| [(column, 0), (column, 1)])
-            {
-                let factor = pair[1 - triangle].entries[pivot * stride + column];
-                let (before, target) = pair[triangle].entries.split_at_mut(column * stride);
-                axpy(
-                    &mut target[column..end],
-                    -factor,
-                    &before[pivot * stride + column..],
-                );
-            }
-        }
-        let [
-            (lower_block, _, mut lower, lower_rest),
-            (upper_block, _, mut upper, upper_rest),
-        ] = pair.each_mut().map(|front| {
-            let rest = front
-                .matrix()
-                .submatrix_mut(start, start, size - start, size - start);
-            rest.split_at_mut(end - start, end - start)
-        });
-        solve_lower_triangular_in_place(upper_block.rb(), lower.rb_mut().transpose_mut(), par);
-        solve_lower_triangular_in_place(lower_block.rb(), upper.rb_mut().transpose_mut(), par);
-        update(lower_rest, lower.rb(), upper.rb(), par);
-        update(upper_rest, upper.rb(), lower.rb(), par);
-    }
-    Ok(())
-}
-
-/// Subtracts the lower triangle of left · rightᵀ.
-fn update(target: MatMut<'_, f64>, left: MatRef<'_, f64>, right: MatRef<'_, f64>, par: Par) {
-    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    matmul(
-        target,
-        lower,
-        Accum::Add,
-        left,
-        full,
-        right.transpose(),
-        full,
-        -1.0,
-        par,
+/// Takes a tile out of one triangle, less the products of the factor's tiles to its left.
+#[inline(always)]
+fn reduced<const TRIANGLES: usize>(
+    front: &mut [Front; TRIANGLES],
+    triangle: usize,
+    row: usize,
+    block: usize,
+) -> Tile {
+    let (mut tile, blocks) = (
+        front[triangle].take(row, block),
+        front[0].shape.pivot_tiles(),
     );
-}
-
-#[inline(always)]
-fn subtract(target: &mut [f64; TILE], factor: f64, rows: [f64; TILE]) {
-    for i in 0..TILE {
-        target[i] -= factor * rows[i];
+    let own = &front[triangle].panel[row * blocks..][..block.min(blocks)];
+    let mirror = &front[TRIANGLES - 1 - triangle].panel[block * blocks..][..own.len()];
+    for (own, mirror) in own.iter().zip(mirror) {
+        for pivot in 0..TILE {
+            for column in 0..TILE {
+                subtract(&mut tile[column], mirror[pivot][column], own[pivot]);
+            }
+        }
     }
+    tile
 }
 
 #[inline(always)]
-fn reserve(values: &mut Vec<f64>, additional: usize) -> Result<(), Error> {
-    values
-        .try_reserve(additional)
-        .map_err(|_| Error::OutOfMemory)
+fn factorize_diagonal<const TRIANGLES: usize>(
+    tiles: &mut [Tile; TRIANGLES],
+    empty: usize,
+) -> Result<(), Error> {
+    for pivot in 0..TILE {
+        if pivot < empty {
+            continue;
+        }
+        let (scales, mut columns) = (
+            scales::<TRIANGLES>(tiles[0][pivot][pivot])?,
+            [[0.0; TILE]; TRIANGLES],
+        );
+        for triangle in 0..TRIANGLES {
+            subtract(
+                &mut columns[triangle],
+                -scales[triangle],
+                tiles[triangle][pivot],
+            );
+        }
+        for (triangle, tile) in tiles.iter_mut().enumerate() {
+            let mirror = TRIANGLES - 1 - triangle;
+            for later in pivot + 1..TILE {
+                subtract(&mut tile[later], columns[mirror][later], columns[triangle]);
+            }
+            tile[pivot] = columns[triangle];
+            tile[pivot][pivot] = scales[mirror];
+        }
+    }
+    Ok(())
 }
 
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_work_of_a_large_front_does_not_wrap_at_32_bits() {
-        assert_eq!(super::work(1 << 12, 1 << 10), 1 << 34);
+#[inline(always)]
+fn push_columns(factor: &mut Vec<Strip>, tile: &Tile, empty: usize) {
+    match empty {
+        0 => factor.extend_from_slice(tile),
+        1 => factor.extend_from_slice(&tile[1..]),
+        2 => factor.extend_from_slice(&tile[2..]),
+        _ => factor.push(tile[3]),
     }
 }

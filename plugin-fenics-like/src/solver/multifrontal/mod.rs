@@ -6,14 +6,12 @@
 //! different threads. faer's sparse Cholesky offers none of the three; it supplies the minimum
 //! degree order and the large dense factorisations.
 
+mod columns;
 mod dense;
-mod dissection;
 mod fronts;
-mod graph;
+mod large;
 mod memory;
-mod ordering;
-mod patches;
-mod separator;
+mod shape;
 mod tree;
 
 use super::{Factorization, LinearSolver};
@@ -21,9 +19,10 @@ use crate::error::Error;
 use crate::form::Form;
 use crate::parallel::map_in_order;
 use crate::space::FunctionSpace;
-use fronts::{Fronts, Update};
+use columns::Columns;
 use rayon::prelude::*;
-use tree::{CONSTRAINED, Tree};
+use std::iter::repeat_n;
+use tree::Tree;
 
 /// The default solver: a parallel multifrontal Cholesky factorisation of the cell matrices.
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,12 +63,12 @@ impl CellSystem for Form {
 /// With one triangle, L of a Cholesky factorisation. With two, L and Uᵀ of an LU factorisation
 /// without pivoting, which suits a matrix whose symmetric part is about positive definite.
 pub(crate) struct Factor<const TRIANGLES: usize> {
-    /// Each unknown's place in the order of elimination.
-    position: Vec<u32>,
+    /// The unknowns in the order of elimination.
+    order: Vec<u32>,
     /// The independent subtrees, whose pivots come first and in this order.
-    subtrees: Vec<Fronts<TRIANGLES>>,
+    subtrees: Vec<Columns<TRIANGLES>>,
     /// What remains above them.
-    top: Fronts<TRIANGLES>,
+    top: Columns<TRIANGLES>,
 }
 
 impl LinearSolver for Multifrontal {
@@ -106,64 +105,52 @@ impl<const TRIANGLES: usize> Factor<TRIANGLES> {
         let tree = Tree::new(system)?;
         memory::require_room(&tree, TRIANGLES)?;
         let parts = map_in_order(tree.subtrees.len(), |index| {
-            Fronts::of_subtree(system, &tree, tree.subtrees[index].clone())
+            fronts::of_subtree(system, &tree, tree.subtrees[index].clone())
         })?;
-        let (subtrees, updates): (Vec<_>, Vec<Update<TRIANGLES>>) = parts.into_iter().unzip();
+        let (subtrees, updates) = parts.into_iter().unzip();
+        let (top, order) = rayon::join(|| fronts::of_top(system, &tree, updates), || tree.order());
         Ok(Self {
-            top: Fronts::of_top(system, &tree, updates)?,
-            position: tree.position,
+            top: top?,
+            order,
             subtrees,
         })
     }
 
     /// Solves with the first of these triangles, and then with the transpose of the second.
     fn substitute(&self, [first, second]: [usize; 2], vector: &mut [f64]) {
-        let mut ordered = vec![0.0; vector.len()];
-        let free = || {
-            self.position
-                .iter()
-                .enumerate()
-                .filter(|&(_, &position)| position != CONSTRAINED)
+        let local = |columns: &Columns<TRIANGLES>| -> Vec<_> {
+            let own = self.order[columns.pivots.clone()].iter();
+            let own = own.map(|&dof| vector[dof as usize]);
+            own.chain(repeat_n(0.0, columns.outside.len())).collect()
         };
-        free().for_each(|(dof, &position)| ordered[position as usize] = vector[dof]);
-
-        let (mut parts, mut top) = (Vec::new(), &mut ordered[..]);
-        for subtree in &self.subtrees {
-            let (own, rest) = top.split_at_mut(subtree.pivots());
-            parts.push(own);
-            top = rest;
-        }
-        let offset = vector.len() - top.len();
-        let mut locals: Vec<_> = (self.subtrees.par_iter().zip(&parts))
-            .map(|(subtree, own)| {
-                let mut local = [own, &vec![0.0; subtree.outside().len()][..]].concat();
-                subtree.forward(first, &mut local);
-                local
-            })
-            .collect();
+        let forward = |subtree| {
+            let mut local = local(subtree);
+            subtree.forward(first, &mut local);
+            local
+        };
+        let mut locals: Vec<_> = self.subtrees.par_iter().map(forward).collect();
+        let (mut top, offset) = (local(&self.top), self.top.pivots.start);
         for (subtree, local) in self.subtrees.iter().zip(&locals) {
-            subtree
-                .outside()
-                .iter()
-                .zip(&local[subtree.pivots()..])
-                .for_each(|(&position, value)| top[position as usize - offset] += value);
+            for (&position, value) in subtree.outside.iter().zip(&local[subtree.pivots.len()..]) {
+                top[position as usize - offset] += value;
+            }
         }
-        self.top.forward(first, top);
-        self.top.backward(second, top);
-        self.subtrees
-            .par_iter()
-            .zip(&mut locals)
-            .zip(parts)
-            .for_each(|((subtree, local), own)| {
-                subtree
-                    .outside()
-                    .iter()
-                    .zip(&mut local[own.len()..])
-                    .for_each(|(&position, value)| *value = top[position as usize - offset]);
-                subtree.backward(second, local);
-                own.copy_from_slice(&local[..own.len()]);
-            });
-
-        free().for_each(|(dof, &position)| vector[dof] = ordered[position as usize]);
+        self.top.forward(first, &mut top);
+        self.top.backward(second, &mut top);
+        (self.subtrees.par_iter().zip(&mut locals)).for_each(|(subtree, local)| {
+            for (&position, value) in subtree
+                .outside
+                .iter()
+                .zip(&mut local[subtree.pivots.len()..])
+            {
+                *value = top[position as usize - offset];
+            }
+            subtree.backward(second, local);
+        });
+        for (columns, local) in self.subtrees.iter().zip(locals).chain([(&self.top, top)]) {
+            for (&dof, value) in self.order[columns.pivots.clone()].iter().zip(local) {
+                vector[dof as usize] = value;
+            }
+        }
     }
 }

@@ -1,8 +1,9 @@
 //! The tree of patches, and the order of the unknowns that follows from it.
 
 use super::CellSystem;
-use super::patches::{NO_PARENT, Patches};
+use super::shape::Shape;
 use crate::error::Error;
+use crate::space::{NO_PARENT, Patches};
 use std::ops::Range;
 
 /// In place of the position of an unknown that is not solved for.
@@ -10,21 +11,18 @@ pub(super) const CONSTRAINED: u32 = u32::MAX;
 
 /// A subtree holds at most one in this many cells. Being fixed, it keeps results independent of the
 /// number of threads.
-const SUBTREES: usize = 48;
+const SUBTREES: usize = 24;
 /// But no limit is below this many nodes times the unknowns of a cell, which is worth a task.
 const SMALLEST_SUBTREE_LIMIT: usize = 2000;
 
 /// A cell, or the union of the patches that precede it in postorder.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Node {
     /// Zero for a cell.
     pub children: u32,
     /// The cell, if it is one.
     pub cell: u32,
-    /// How many unknowns are eliminated here.
-    pub pivots: u32,
-    /// How many it touches and leaves to its ancestors.
-    pub border: u32,
+    pub shape: Shape,
 }
 
 pub(super) struct Tree {
@@ -38,8 +36,7 @@ pub(super) struct Tree {
 
 impl Tree {
     pub fn new(system: &dyn CellSystem) -> Result<Self, Error> {
-        let space = system.space();
-        let Patches { parent, children } = Patches::new(space)?;
+        let Patches { parent, children } = system.space().patches()?;
         let count = parent.len();
         let mut sizes = vec![1; count];
         for patch in (0..count).filter(|&patch| parent[patch] != NO_PARENT) {
@@ -48,15 +45,7 @@ impl Tree {
         // Each patch's place in postorder. Children take the room below their parent from the top.
         let (mut place, mut room, mut room_for_roots) =
             (vec![0; count], vec![0; count], count as u32);
-        let mut nodes = vec![
-            Node {
-                children: 0,
-                cell: 0,
-                pivots: 0,
-                border: 0,
-            };
-            count
-        ];
+        let mut nodes = vec![Node::default(); count];
         let (mut above, mut subtrees) = (vec![NO_PARENT; count], Vec::new());
         let least = SMALLEST_SUBTREE_LIMIT / system.cell_dofs(0).len();
         let limit = (count / SUBTREES).max(least) as u32;
@@ -69,8 +58,7 @@ impl Tree {
             nodes[end as usize - 1] = Node {
                 children: children[patch],
                 cell: patch as u32,
-                pivots: 0,
-                border: 0,
+                shape: Shape::default(),
             };
             above[end as usize - 1] = place.get(up).copied().unwrap_or(NO_PARENT);
             if sizes[patch] <= limit && sizes.get(up).is_none_or(|&size| size > limit) {
@@ -95,7 +83,7 @@ impl Tree {
         let top: Vec<_> = self.top_nodes().collect();
         for node in self.subtrees.iter().cloned().flatten().chain(top) {
             cursors[node] = next;
-            next += self.nodes[node].pivots;
+            next += self.nodes[node].shape.pivots;
         }
         for position in self
             .position
@@ -105,6 +93,18 @@ impl Tree {
             let cursor = &mut cursors[*position as usize];
             (*position, *cursor) = (*cursor, *cursor + 1);
         }
+    }
+
+    /// The unknown at each position.
+    pub fn order(&self) -> Vec<u32> {
+        let mut order = vec![0; self.position.len()];
+        for (dof, &position) in (0..)
+            .zip(&self.position)
+            .filter(|entry| *entry.1 != CONSTRAINED)
+        {
+            order[position as usize] = dof;
+        }
+        order
     }
 
     /// The nodes between the end of a subtree and the start of the next.
@@ -143,7 +143,7 @@ fn assign_unknowns(
         let dofs = system.cell_dofs(node.cell as usize).iter();
         for &dof in dofs.filter(|&&dof| !constrained[dof as usize]) {
             let [mut ancestor, owner] = seen[dof as usize];
-            node.border += 1;
+            node.shape.border += 1;
             if ancestor == CONSTRAINED {
                 seen[dof as usize] = [place; 2];
                 continue;
@@ -160,13 +160,17 @@ fn assign_unknowns(
         .zip(constrained)
         .filter(|(_, constrained)| !**constrained)
     {
-        nodes.get_mut(owner as usize).ok_or_else(misfit)?.pivots += 1;
+        nodes
+            .get_mut(owner as usize)
+            .ok_or_else(misfit)?
+            .shape
+            .pivots += 1;
     }
     for place in 0..nodes.len() {
-        nodes[place].border -= shared[place] + nodes[place].pivots;
-        let border = nodes[place].border;
+        nodes[place].shape.border -= shared[place] + nodes[place].shape.pivots;
+        let border = nodes[place].shape.border;
         if let Some(parent) = nodes.get_mut(above[place] as usize) {
-            parent.border += border;
+            parent.shape.border += border;
         }
     }
     Ok(seen.into_iter().map(|[_, owner]| owner).collect())

@@ -3,12 +3,17 @@
 //! Eliminating a vertex merges all patches around it. A vertex of a 3D mesh has some 24 cells, and
 //! most unknowns are on faces, so two refinements there save a fifth of the factor.
 
-use super::ordering::vertex_order;
+mod dissection;
+mod graph;
+mod ordering;
+mod separator;
+
 use crate::collections::{Buckets, DisjointSets};
 use crate::error::Error;
 use crate::space::FunctionSpace;
+use ordering::vertex_order;
 
-pub(super) const NO_PARENT: u32 = u32::MAX;
+pub(crate) const NO_PARENT: u32 = u32::MAX;
 /// In place of the cell beyond a face on the boundary.
 const NO_CELL: u32 = u32::MAX;
 /// Patches are merged in pairs up to this many cells. Larger pairs save under 1 % more, and each
@@ -16,7 +21,7 @@ const NO_CELL: u32 = u32::MAX;
 const LARGEST_PAIR: u32 = 16;
 
 /// The patches in the order in which they arise: the cells first, and each before its parent.
-pub(super) struct Patches {
+pub(crate) struct Patches {
     pub parent: Vec<u32>,
     pub children: Vec<u32>,
 }
@@ -33,7 +38,7 @@ struct Merger<'a> {
 }
 
 impl Patches {
-    pub fn new(space: &FunctionSpace) -> Result<Self, Error> {
+    pub(super) fn new(space: &FunctionSpace) -> Result<Self, Error> {
         let (cells, vertices) = (space.num_cells(), space.mesh().num_vertices());
         let incidence = (0..cells).flat_map(|cell| {
             let own = space.vertices(cell).iter();
