@@ -7,7 +7,7 @@ use crate::locator::Locator;
 use crate::outflow::AnalyticLayers;
 use crate::simplex_mesh::{Point, SimplexMesh};
 use crate::space::FunctionSpace;
-use crate::vector::{difference, extremes, norm};
+use crate::vector::{difference, extremes, norm, vectorized};
 use fosls_core::{CellSolution, Simplex, State};
 use std::sync::Arc;
 
@@ -213,25 +213,52 @@ impl CellFunction {
     }
 
     /// The same without the analytic layers: the polynomial that holds outside them.
-    #[inline(always)]
+    #[inline]
     pub fn outer_at(&self, barycentric: &[f64; 4]) -> State<f64> {
-        let ([a, b, c, d], share) = (self.order, barycentric);
-        self.solution.at(&[share[a], share[b], share[c], share[d]])
+        (self.solution).at(&self.order.map(|vertex| barycentric[vertex]))
     }
 
     /// With the position too, which tells the distance from a wall more exactly.
     pub(crate) fn at_point(&self, barycentric: &[f64; 4], point: Point) -> State<f64> {
         let mut state = self.outer_at(barycentric);
+        self.add_layers(point, &mut state);
+        state
+    }
+
+    #[inline]
+    pub(crate) fn add_layers(&self, point: Point, state: &mut State<f64>) {
         if let Some((layers, values)) = &self.layers {
             // Data that fail at one point of a wall, such as a corner, leave it without a layer.
-            let _ = layers.add(values, point, &mut state);
+            let _ = layers.add(values, point, state);
         }
-        state
+    }
+
+    /// Without the layers, and with the vertices in the kernels' order.
+    pub(crate) fn polynomial(&self) -> &CellSolution<f64> {
+        &self.solution
     }
 
     pub(crate) fn simplex(&self) -> &Simplex<f64> {
         self.solution.simplex()
     }
+}
+
+/// Overwrites `states` with a polynomial at many barycentric points.
+pub(crate) fn states_at(
+    polynomial: &CellSolution<f64>,
+    places: &[[f64; 4]],
+    states: &mut Vec<State<f64>>,
+) {
+    states.clear();
+    states.reserve(places.len());
+    vectorized(
+        #[inline(always)]
+        || {
+            for place in places {
+                states.push(polynomial.at(place));
+            }
+        },
+    );
 }
 
 /// A cell that holds the point, and the point's barycentric coordinates there. Points on the

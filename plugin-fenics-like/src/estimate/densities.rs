@@ -5,8 +5,8 @@ use crate::coefficient::Coefficient;
 use crate::data::{Data, Values};
 use crate::error::{Datum, Error};
 use crate::form::Form;
-use crate::function::{CellFunction, Function};
-use crate::vector::{largest_norm, vectorized};
+use crate::function::{CellFunction, Function, states_at};
+use crate::vector::largest_norm;
 use fosls_core::{Medium, streamline_weight};
 
 /// η_K² without its facet terms, or with `exact` the squares of ‖u − u_h‖ and of the triple norm.
@@ -68,44 +68,55 @@ impl Integrand for Density<'_> {
             .exact
             .map(|u| Values::new(u, Datum::Exact, &site, &points, strict));
         let (exact, plain) = (exact.transpose()?, Medium::identity(dim));
-        let (epsilon, mut values) = (problem.epsilon, vec![[f64::NAN; 2]; points.len()]);
-        vectorized(
-            #[inline(always)]
-            || {
-                for (cell, first) in cells.iter().zip((0..).step_by(barycentric.len())) {
-                    let measure = cell.solution.simplex().measure();
-                    for (q, place) in (first..).zip(barycentric) {
-                        let medium = match data.diffusivity {
-                            Some(_) => Medium::new(dim, &data.tensor(q), None).ok(),
-                            None => Some(plain),
-                        };
-                        let Some(medium) = medium else { continue };
-                        let medium =
-                            medium.with_radius(problem.axisymmetric.then_some(points[q][1]));
-                        let beta = data.beta(q);
-                        let Some(exact) = &exact else {
-                            let (state, rest) =
-                                (cell.solution.outer_at(place), [data.c(q), data.f(q)]);
-                            let density =
-                                scales.indicator_density_in(&medium, epsilon, &beta, rest, &state);
-                            values[q] = [measure * density, 0.0];
-                            continue;
-                        };
+        let (epsilon, scales) = (problem.epsilon, *scales);
+        let is_plain = data.diffusivity.is_none() && !problem.axisymmetric;
+        let medium = |q: usize| {
+            let medium = match data.diffusivity {
+                Some(_) => Medium::new(dim, &data.tensor(q), None).ok()?,
+                None => plain,
+            };
+            Some(medium.with_radius(problem.axisymmetric.then_some(points[q][1])))
+        };
+        let (mut values, mut states) = (vec![[f64::NAN; 2]; points.len()], Vec::new());
+        for (cell, first) in cells.iter().zip((0..).step_by(barycentric.len())) {
+            let measure = cell.solution.simplex().measure();
+            states_at(cell.solution.polynomial(), barycentric, &mut states);
+            for (q, state) in (first..).zip(&mut states) {
+                // Moving a medium would take longer than all the rest.
+                let own;
+                let medium = if is_plain {
+                    &plain
+                } else {
+                    own = medium(q);
+                    let Some(medium) = &own else { continue };
+                    medium
+                };
+                let beta = data.beta(q);
+                values[q] = match &exact {
+                    Some(exact) => {
                         let ([x, y, z], u) = (exact.vector(q, 1), exact.at(q)[0]);
-                        let state = cell.solution.at_point(place, points[q]);
+                        cell.solution.add_layers(points[q], state);
                         let norms = scales.error_density_in(
-                            &medium,
+                            medium,
                             epsilon,
                             cell.delta,
                             &beta,
-                            &state,
+                            state,
                             &[x, y, z, u],
                         );
-                        values[q] = [measure * norms.l2, measure * norms.triple];
+                        [measure * norms.l2, measure * norms.triple]
                     }
-                }
-            },
-        );
+                    None => {
+                        let rest = [data.c(q), data.f(q)];
+                        [
+                            measure
+                                * scales.indicator_density_in(medium, epsilon, &beta, rest, state),
+                            0.0,
+                        ]
+                    }
+                };
+            }
+        }
         Ok(values)
     }
 }

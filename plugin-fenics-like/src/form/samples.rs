@@ -2,7 +2,7 @@
 
 use crate::data::{Data, Values};
 use crate::error::Error;
-use crate::parallel::CHUNK;
+use crate::parallel::Chunking;
 use crate::problem::Problem;
 use crate::space::{FunctionSpace, Kernel, points_of};
 use fosls_core::{Diffusivity, Equation, Field, Points, Scales};
@@ -15,6 +15,7 @@ pub(super) struct Samples {
     points_per_cell: usize,
     /// The values on each chunk of cells.
     chunks: Vec<Data>,
+    chunking: Chunking,
 }
 
 impl Samples {
@@ -46,6 +47,7 @@ impl Samples {
                 .with_scales(scales)
                 .with_axisymmetry(problem.axisymmetric),
             points_per_cell: reference.len(),
+            chunking: Chunking::of(space.num_cells()),
             chunks,
         })
     }
@@ -57,7 +59,7 @@ impl Samples {
 
     /// The equation on some cells of one chunk.
     pub fn equation(&self, cells: Range<usize>) -> Equation<'_, f64> {
-        let data = &self.chunks[cells.start / CHUNK];
+        let data = self.chunk_of(cells.start);
         let field = |values| match Values::is_constant(values) {
             true => Field::Constant(self.part(values, &cells)),
             false => Field::AtPoints(self.part(values, &cells)),
@@ -73,7 +75,7 @@ impl Samples {
     }
 
     pub fn has_reaction(&self, cell: usize) -> bool {
-        let c = self.part(&self.chunks[cell / CHUNK].c, &(cell..cell + 1));
+        let c = self.part(&self.chunk_of(cell).c, &(cell..cell + 1));
         c.iter().any(|&c| c != 0.0)
     }
 
@@ -86,14 +88,19 @@ impl Samples {
 
     /// β in a cell, as `[point][axis]`.
     pub fn velocity(&self, cell: usize) -> &[f64] {
-        self.part(&self.chunks[cell / CHUNK].beta, &(cell..cell + 1))
+        self.part(&self.chunk_of(cell).beta, &(cell..cell + 1))
+    }
+
+    fn chunk_of(&self, cell: usize) -> &Data {
+        &self.chunks[self.chunking.find(cell).0]
     }
 
     fn part<'a>(&self, values: &'a Values, cells: &Range<usize>) -> &'a [f64] {
         let stride = self.points_per_cell * values.components();
         match values.is_constant() {
             true => values.as_slice(),
-            false => &values.as_slice()[cells.start % CHUNK * stride..][..cells.len() * stride],
+            false => &values.as_slice()[self.chunking.find(cells.start).1 * stride..]
+                [..cells.len() * stride],
         }
     }
 }

@@ -7,12 +7,12 @@ use super::table::Jets;
 use crate::coefficient::Coefficient;
 use crate::data::Data;
 use crate::error::Error;
-use crate::function::Function;
+use crate::function::{Function, states_at};
 use crate::parallel::map_in_order;
 use crate::problem::Problem;
 use crate::simplex_mesh::Point;
 use crate::vector::{dot, gradients, moved, norm, vectorized};
-use fosls_core::{CellSolution, Mismatch};
+use fosls_core::{CellSolution, Mismatch, State};
 use std::ops::Range;
 
 /// Up to this product of the means of K and 1 / K in a cell, the reference follows K well enough.
@@ -114,10 +114,11 @@ impl Assembler<'_> {
             Vec::from_iter(rule.basis.points()),
             Vec::with_capacity(cells.len() * n),
         );
-        let mut outlines = Vec::with_capacity(cells.len());
+        let (mut outlines, mut states) = (Vec::with_capacity(cells.len()), Vec::new());
         for (place, index) in cells.clone().enumerate() {
             let solution = self.solution.restrict(index)?;
-            discrete.extend(nodes.iter().map(|node| solution.at(node).u));
+            states_at(&solution, &nodes, &mut states);
+            discrete.extend(states.iter().map(|state| state.u));
             let barrier = data.diffusivity.as_ref().map_or(0.0, |_| {
                 let means = mean_diffusivities(&data, place * count, &rule.weights, space.dim());
                 self.barrier(&solution, means)
@@ -178,17 +179,12 @@ impl Assembler<'_> {
             &region.points(&samples.places),
             0,
         )?;
-        let (mut residuals, mut jets) = (vec![0.0; samples.places.len()], Jets::default());
-        vectorized(
-            #[inline(always)]
-            || {
-                for (q, place) in samples.places.iter().enumerate() {
-                    let state = solution.at(place);
-                    residuals[q] =
-                        data.f(q) - dot(&data.beta(q), &state.grad_u) - data.c(q) * state.u;
-                }
-            },
-        );
+        let (mut states, mut jets) = (Vec::new(), Jets::default());
+        states_at(&solution, &samples.places, &mut states);
+        let residual = |(q, state): (usize, State<f64>)| {
+            data.f(q) - dot(&data.beta(q), &state.grad_u) - data.c(q) * state.u
+        };
+        let residuals = states.into_iter().enumerate().map(residual).collect();
         rule.sample(cell.nodal, &mut jets);
         let ordinary = 0..rule.weights.len();
         let residual = |q| cell.data.f(cell.first + q) - cell.transport(&jets, q);

@@ -19,7 +19,7 @@ pub(crate) use walls::{Wall, WallPoint};
 use crate::error::Error;
 use crate::form::Form;
 use crate::function::Function;
-use crate::parallel::{CHUNK, map_in_order};
+use crate::parallel::{Chunking, map_in_order};
 use crate::simplex_mesh::Point;
 use crate::solver::{CellSystem, Factor};
 use crate::space::{DofMap, FunctionSpace};
@@ -114,6 +114,7 @@ pub(crate) struct System {
     /// No unknown is constrained.
     constrained: Vec<bool>,
     chunks: Vec<Chunk>,
+    chunking: Chunking,
 }
 
 impl CellSystem for System {
@@ -159,6 +160,7 @@ impl System {
         let (dofs, num_dofs) = numbering(space, &shapes.cell.basis);
         let mut system = Self {
             chunks: space.map_chunks(|range| cells.chunk(range, &rough, budget))?,
+            chunking: Chunking::of(space.num_cells()),
             walls: Vec::new(),
             has_rough_data: rough.contains(&true),
             space: space.clone(),
@@ -193,7 +195,8 @@ impl System {
         system.has_rough_data |= rough.contains(&true) || lacks_bounds(form, &data);
         let n = system.size();
         for (side, wall) in sides.iter().zip(&walls) {
-            let (chunk, place) = (&mut system.chunks[side.cell / CHUNK], side.cell % CHUNK);
+            let (chunk, place) = system.chunking.find(side.cell);
+            let chunk = &mut system.chunks[chunk];
             axpy(&mut chunk.matrices[place * n * n..], 1.0, &wall.matrix);
             axpy(&mut chunk.residuals[place * n..], 1.0, &wall.residual);
         }
@@ -206,7 +209,8 @@ impl System {
     }
 
     fn part<T>(&self, cell: usize, size: usize, array: impl Fn(&Chunk) -> &Vec<T>) -> &[T] {
-        &array(&self.chunks[cell / CHUNK])[cell % CHUNK * size..][..size]
+        let (chunk, place) = self.chunking.find(cell);
+        &array(&self.chunks[chunk])[place * size..][..size]
     }
 
     /// u_h at a cell's nodes.
@@ -215,7 +219,7 @@ impl System {
     }
 
     pub fn summary(&self, cell: usize) -> &CellSummary {
-        &self.chunks[cell / CHUNK].summaries[cell % CHUNK]
+        &self.part(cell, 1, |chunk| &chunk.summaries)[0]
     }
 
     /// √(τ weight) β at a cell's quadrature points.
@@ -249,7 +253,7 @@ impl System {
     fn residual(&self, error: &Nodal) -> Result<Vec<f64>, Error> {
         let n = self.size();
         let chunks = self.space.map_chunks(|cells| {
-            let chunk = &self.chunks[cells.start / CHUNK];
+            let chunk = &self.chunks[self.chunking.find(cells.start).0];
             let mut residuals = chunk.residuals.clone();
             let x = error.on_cells(cells);
             let blocks = chunk.matrices.chunks(n * n).zip(x.chunks(n));

@@ -26,7 +26,7 @@ use topology::{Topology, cells_of};
 use traces::{FacetTraces, traces};
 
 /// No element has more unknowns.
-const MAX_CELL_DOFS: usize = 64;
+pub(crate) const MAX_CELL_DOFS: usize = 64;
 
 /// RT_k × P_(k+1) on a mesh. Clones share their data.
 #[derive(Clone)]

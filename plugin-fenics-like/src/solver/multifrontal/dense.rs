@@ -45,11 +45,16 @@ impl Front {
         Ok(())
     }
 
-    /// A column from the diagonal down, counted without the empty ones.
+    /// Makes each entry that of `matrix` at the sum of its row's and its column's offset.
     #[inline(always)]
-    pub fn column_mut(&mut self, column: usize) -> &mut [f64] {
-        let (column, stride) = (self.shape.lead() + column, self.shape.tiles() * TILE);
-        &mut self.strips.as_flattened_mut()[column * stride..][column..stride]
+    pub fn load(&mut self, matrix: &[f64], rows: &[[u32; TILE]], columns: &[[u32; TILE]]) {
+        let targets = self.strips.chunks_exact_mut(rows.len().max(1));
+        for (column, (target, &start)) in targets.zip(columns.as_flattened()).enumerate() {
+            let entry = |row: u32| matrix[(start + row) as usize];
+            for (strip, &[a, b, c, d]) in target.iter_mut().zip(rows).skip(column / TILE) {
+                *strip = [entry(a), entry(b), entry(c), entry(d)];
+            }
+        }
     }
 
     /// Adds a Schur complement, whose rows go to these ascending `places`.
@@ -221,33 +226,37 @@ fn reduced<const TRIANGLES: usize>(
     tile
 }
 
+/// The roots are taken last, since each pivot has to wait for all that is done with the one before.
 #[inline(always)]
 fn factorize_diagonal<const TRIANGLES: usize>(
     tiles: &mut [Tile; TRIANGLES],
     empty: usize,
 ) -> Result<(), Error> {
+    let mut pivots = [1.0; TILE];
     for pivot in 0..TILE {
-        if pivot < empty {
-            continue;
-        }
-        let (scales, mut columns) = (
-            scales::<TRIANGLES>(tiles[0][pivot][pivot])?,
-            [[0.0; TILE]; TRIANGLES],
-        );
+        pivots[pivot] = if pivot < empty {
+            1.0
+        } else {
+            tiles[0][pivot][pivot]
+        };
+        let reciprocal = 1.0 / pivots[pivot];
         for triangle in 0..TRIANGLES {
-            subtract(
-                &mut columns[triangle],
-                -scales[triangle],
-                tiles[triangle][pivot],
-            );
-        }
-        for (triangle, tile) in tiles.iter_mut().enumerate() {
-            let mirror = TRIANGLES - 1 - triangle;
-            for later in pivot + 1..TILE {
-                subtract(&mut tile[later], columns[mirror][later], columns[triangle]);
+            for column in 1..TILE {
+                let factor = tiles[TRIANGLES - 1 - triangle][pivot][column] * reciprocal;
+                for row in 1..TILE {
+                    if pivot < column && column <= row {
+                        tiles[triangle][column][row] -= factor * tiles[triangle][pivot][row];
+                    }
+                }
             }
-            tile[pivot] = columns[triangle];
-            tile[pivot][pivot] = scales[mirror];
+        }
+    }
+    for pivot in 0..TILE {
+        let scales = scales::<TRIANGLES>(pivots[pivot])?;
+        for triangle in 0..TRIANGLES {
+            let column = &mut tiles[triangle][pivot];
+            (pivot + 1..TILE).for_each(|row| column[row] *= scales[triangle]);
+            column[pivot] = scales[TRIANGLES - 1 - triangle];
         }
     }
     Ok(())

@@ -6,6 +6,7 @@ use super::dense::{Front, Results, eliminate};
 use super::shape::{Shape, TILE, Tile};
 use super::tree::{CONSTRAINED, Node, Tree};
 use crate::error::Error;
+use crate::space::MAX_CELL_DOFS;
 use crate::vector::vectorized;
 use std::array::from_fn;
 use std::iter::repeat_n;
@@ -30,10 +31,11 @@ struct Worker<'a, const TRIANGLES: usize> {
     front: [Front; TRIANGLES],
     /// The positions of the front's unknowns.
     unknowns: Vec<u32>,
-    /// Where a child's unknowns lie in the front.
+    /// Where the children's unknowns lie in the front.
     places: Vec<u32>,
-    /// A cell's positions, each with its local number in the low half.
+    /// The positions in a cell or in all children, each with its place there in the low half.
     sorted: Vec<u64>,
+    /// Followed by zeros for the empty rows.
     cell_matrix: Vec<f64>,
 }
 
@@ -110,7 +112,7 @@ impl<'a, const TRIANGLES: usize> Worker<'a, TRIANGLES> {
             unknowns: Vec::new(),
             places: Vec::new(),
             sorted: Vec::new(),
-            cell_matrix: vec![0.0; system.cell_dofs(0).len().pow(2)],
+            cell_matrix: vec![0.0; 2 * system.cell_dofs(0).len().pow(2) + 1],
         })
     }
 
@@ -123,7 +125,7 @@ impl<'a, const TRIANGLES: usize> Worker<'a, TRIANGLES> {
                         front.start(node.shape)?;
                     }
                     match node.children {
-                        0 => self.load_cell(node.cell as usize)?,
+                        0 => self.load_cell(node)?,
                         _ => self.merge_children(node),
                     }
                     self.eliminate(node.shape)?;
@@ -134,77 +136,77 @@ impl<'a, const TRIANGLES: usize> Worker<'a, TRIANGLES> {
     }
 
     #[inline(always)]
-    fn load_cell(&mut self, cell: usize) -> Result<(), Error> {
-        let dofs = self.system.cell_dofs(cell);
-        self.system.cell_matrix(cell, &mut self.cell_matrix)?;
-        let key = |(local, &dof): (usize, &u32)| {
-            u64::from(self.tree.position[dof as usize]) << 32 | local as u64
-        };
-        self.sorted.clear();
-        self.sorted.extend(dofs.iter().enumerate().map(key));
-        self.sorted.retain(|key| (key >> 32) as u32 != CONSTRAINED);
-        self.sorted.sort_unstable();
+    fn load_cell(&mut self, Node { cell, shape, .. }: Node) -> Result<(), Error> {
+        let dofs = self.system.cell_dofs(cell as usize);
+        let n = dofs.len();
+
+        sort(
+            dofs.iter().map(|&dof| self.tree.position[dof as usize]),
+            &mut self.sorted,
+        );
+        self.system
+            .cell_matrix(cell as usize, &mut self.cell_matrix[..n * n])?;
+        // Constrained unknowns come last.
+        let free = &self.sorted[..(shape.pivots + shape.border) as usize];
         self.unknowns.clear();
         self.unknowns
-            .extend(self.sorted.iter().map(|&key| (key >> 32) as u32));
-        for (triangle, front) in self.front.iter_mut().enumerate() {
-            // The last triangle is that of the transpose, whose columns are the matrix's rows.
-            let [down, across] = match triangle + 1 == TRIANGLES {
-                true => [1, dofs.len()],
-                false => [dofs.len(), 1],
-            };
-            for (column, &key) in self.sorted.iter().enumerate() {
-                let source = &self.cell_matrix[key as u32 as usize * across..];
-                for (entry, &row) in front
-                    .column_mut(column)
-                    .iter_mut()
-                    .zip(&self.sorted[column..])
-                {
-                    *entry = source[row as u32 as usize * down];
-                }
-            }
+            .extend(free.iter().map(|&key| (key >> 32) as u32));
+        let mut offsets = [[(n * n) as u32; MAX_CELL_DOFS + 2 * TILE]; 2];
+        for (place, &key) in (shape.lead()..).zip(free) {
+            (offsets[0][place], offsets[1][place]) = (key as u32, key as u32 * n as u32);
+        }
+        let offsets = |of: usize| &offsets[of].as_chunks().0[..shape.tiles()];
+        // The last triangle is that of the transpose, whose columns are the matrix's rows.
+        for (turn, front) in self.front.iter_mut().rev().enumerate() {
+            front.load(&self.cell_matrix, offsets(turn), offsets(1 - turn));
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn merge_children(&mut self, node: Node) {
+    fn merge_children(
+        &mut self,
+        Node {
+            children, shape, ..
+        }: Node,
+    ) {
         let Updates {
             shapes,
             unknowns,
             tiles,
         } = &mut self.stack;
-        let children = shapes.len() - node.children as usize;
+        let children = shapes.len() - children as usize;
         let count: usize = shapes[children..]
             .iter()
             .map(|child| child.border as usize)
             .sum();
-        self.unknowns.clear();
-        self.unknowns.extend(&unknowns[unknowns.len() - count..]);
-        self.unknowns.sort_unstable();
-        self.unknowns.dedup();
+        sort(unknowns.drain(unknowns.len() - count..), &mut self.sorted);
+        self.unknowns
+            .resize((shape.pivots + shape.border) as usize, 0);
+        self.places.resize(count, 0);
+        let (mut distinct, mut last) = (0, CONSTRAINED);
+        for &key in &self.sorted {
+            let position = (key >> 32) as u32;
+            distinct += usize::from(std::mem::replace(&mut last, position) != position);
+            self.unknowns[distinct - 1] = position;
+            self.places[key as u32 as usize] = (shape.lead() + distinct - 1) as u32;
+        }
         for child in shapes.drain(children..).rev() {
-            let first = unknowns.len() - child.border as usize;
-            let place = |own: &u32| {
-                (node.shape.lead() + self.unknowns.partition_point(|other| other < own)) as u32
-            };
-            self.places.clear();
-            self.places.extend(unknowns[first..].iter().map(place));
             // Empty rows add their zeros to the last one.
+            let first = self.places.len() - child.border as usize;
             let last = self.places.last().copied().unwrap_or(0);
             self.places.extend([last; TILE - 1]);
             for (front, tiles) in self.front.iter_mut().zip(&mut *tiles) {
-                let first = tiles.len() - child.update_tiles() as usize;
-                front.add(self.places.as_chunks().0, &tiles[first..]);
-                tiles.truncate(first);
+                let start = tiles.len() - child.update_tiles() as usize;
+                front.add(self.places[first..].as_chunks().0, &tiles[start..]);
+                tiles.truncate(start);
             }
-            unknowns.truncate(first);
+            self.places.truncate(first);
         }
     }
 
     #[inline(always)]
     fn eliminate(&mut self, shape: Shape) -> Result<(), Error> {
-        debug_assert_eq!(self.unknowns.len() as u32, shape.pivots + shape.border);
         let Columns {
             shapes,
             rows,
@@ -249,4 +251,16 @@ impl<'a, const TRIANGLES: usize> Worker<'a, TRIANGLES> {
         stack.tiles.iter_mut().for_each(Vec::shrink_to_fit);
         (columns, stack)
     }
+}
+
+/// Sorts positions, each with its place among them in the low half.
+#[inline(always)]
+fn sort(positions: impl Iterator<Item = u32>, sorted: &mut Vec<u64>) {
+    sorted.clear();
+    sorted.extend(
+        positions
+            .enumerate()
+            .map(|(place, position)| u64::from(position) << 32 | place as u64),
+    );
+    sorted.sort_unstable();
 }

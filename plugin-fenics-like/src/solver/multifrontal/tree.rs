@@ -9,11 +9,12 @@ use std::ops::Range;
 /// In place of the position of an unknown that is not solved for.
 pub(super) const CONSTRAINED: u32 = u32::MAX;
 
-/// A subtree holds at most one in this many cells. Being fixed, it keeps results independent of the
-/// number of threads.
-const SUBTREES: usize = 24;
-/// But no limit is below this many nodes times the unknowns of a cell, which is worth a task.
-const SMALLEST_SUBTREE_LIMIT: usize = 2000;
+/// A subtree holds at most one in this many nodes, in a small tree and in a large one. More subtrees
+/// balance the threads better, but leave more above them. Being fixed, these keep results
+/// independent of the number of threads.
+const SUBTREES: [usize; 2] = [6, 24];
+/// A tree is small while its subtrees have fewer nodes than this.
+const SMALL_SUBTREE: usize = 2000;
 
 /// A cell, or the union of the patches that precede it in postorder.
 #[derive(Clone, Copy, Default)]
@@ -47,8 +48,7 @@ impl Tree {
             (vec![0; count], vec![0; count], count as u32);
         let mut nodes = vec![Node::default(); count];
         let (mut above, mut subtrees) = (vec![NO_PARENT; count], Vec::new());
-        let least = SMALLEST_SUBTREE_LIMIT / system.cell_dofs(0).len();
-        let limit = (count / SUBTREES).max(least) as u32;
+        let limit = SMALL_SUBTREE.clamp(count / SUBTREES[1], count.div_ceil(SUBTREES[0])) as u32;
         for patch in (0..count).rev() {
             let up = parent[patch] as usize;
             let free = room.get_mut(up).unwrap_or(&mut room_for_roots);
