@@ -21,8 +21,14 @@ Exit status:
   2  bad input
   3  a limit or Ctrl-C came before the accuracy or tolerance; the last good level is reported and written";
 
+/// Bytes. glibc does not learn from blocks beyond 32 MiB.
+const KEPT_BLOCK: usize = 31 << 20;
+
 fn main() -> ExitCode {
     let Command::Solve(solve) = Command::parse();
+    // glibc gives freed memory back to the system beyond twice the largest block that it has freed.
+    // Without this, each level would fault all its pages in again.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(KEPT_BLOCK)));
     // This thread works too. Otherwise each parallel loop would put it to sleep and wake it again.
     let pool = rayon::ThreadPoolBuilder::new().use_current_thread();
     if let Err(error) = pool.build_global() {

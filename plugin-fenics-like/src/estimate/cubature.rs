@@ -5,8 +5,7 @@
 //! and halving boxes along one axis at a time resolves it in logarithmically many steps.
 
 use crate::error::Error;
-use crate::space::{FunctionSpace, points_of};
-use fosls_core::Rule;
+use crate::space::FunctionSpace;
 
 /// The relative accuracy that is aimed at for each cell, or for its share of the total.
 const TOLERANCE: f64 = 0.01;
@@ -27,6 +26,9 @@ pub(super) trait Integrand: Sync {
 
     fn prepare(&self, cell: usize) -> Result<Self::Cell, Error>;
 
+    /// The integrals over consecutive cells by an ordinary interior rule.
+    fn ordinary(&self, cells: &[Self::Cell]) -> Result<Vec<Pair>, Error>;
+
     /// The values, times the cell's measure, at barycentric points of consecutive cells, as
     /// `[cell][point]`. If `strict`, the data must be finite; otherwise the values may be NaN.
     fn eval(
@@ -35,7 +37,24 @@ pub(super) trait Integrand: Sync {
         points: &[[f64; 4]],
         strict: bool,
     ) -> Result<Vec<Pair>, Error>;
+
+    /// The integrals over consecutive cells by a rule.
+    fn sums(
+        &self,
+        cells: &[Self::Cell],
+        (points, weights): &Points,
+        strict: bool,
+    ) -> Result<Vec<Pair>, Error> {
+        let values = self.eval(cells, points, strict)?;
+        let sums = values
+            .chunks(points.len())
+            .map(|values| weighted_sum(weights, values));
+        Ok(sums.collect())
+    }
 }
+
+/// Barycentric points and their weights.
+type Points = (Vec<[f64; 4]>, Vec<f64>);
 
 /// A Gauss–Lobatto rule on [0, 1].
 struct Lobatto {
@@ -125,24 +144,15 @@ pub(super) fn integrate<I: Integrand>(
 ) -> Result<Vec<Pair>, Error> {
     let (dim, degree) = (space.element().dim(), space.element().degree());
     // First an interior rule, and a closed one to tell whether it can be trusted.
-    let (open, mut closed) = (
-        points_of(Rule::new(dim, 2 * degree + 6)?),
-        (Vec::new(), Vec::new()),
-    );
+    let mut closed = (Vec::new(), Vec::new());
     Lobatto::new(degree + dim + 2).product(dim, &WHOLE, &mut closed.0, &mut closed.1);
     let first: Vec<[Pair; 2]> = space
         .map_chunks(|cells| {
             let cells = cells
                 .map(|cell| integrand.prepare(cell))
                 .collect::<Result<Vec<_>, _>>()?;
-            let sums = |(points, weights): &(Vec<_>, Vec<_>), strict| {
-                let values = integrand.eval(&cells, points, strict)?;
-                let sums = values
-                    .chunks(points.len())
-                    .map(|values| weighted_sum(weights, values));
-                Ok::<_, Error>(sums.collect::<Vec<_>>())
-            };
-            let both = sums(&open, true)?.into_iter().zip(sums(&closed, false)?);
+            let both = (integrand.ordinary(&cells)?.into_iter())
+                .zip(integrand.sums(&cells, &closed, false)?);
             Ok(both.map(<[Pair; 2]>::from).collect::<Vec<_>>())
         })?
         .concat();

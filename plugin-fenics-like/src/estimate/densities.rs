@@ -6,8 +6,10 @@ use crate::data::{Data, Values};
 use crate::error::{Datum, Error};
 use crate::form::Form;
 use crate::function::{CellFunction, Function, states_at};
+use crate::space::points_of;
 use crate::vector::largest_norm;
-use fosls_core::{Medium, streamline_weight};
+use fosls_core::{Medium, Rule, streamline_weight};
+use std::ops::Range;
 
 /// η_K² without its facet terms, or with `exact` the squares of ‖u − u_h‖ and of the triple norm.
 pub(super) struct Density<'a> {
@@ -21,6 +23,10 @@ pub(super) struct Cell {
     solution: CellFunction,
     /// δ_K
     delta: f64,
+}
+
+fn indices(cells: &[Cell]) -> Range<usize> {
+    cells[0].index..cells[0].index + cells.len()
 }
 
 impl Integrand for Density<'_> {
@@ -40,6 +46,18 @@ impl Integrand for Density<'_> {
         })
     }
 
+    fn ordinary(&self, cells: &[Cell]) -> Result<Vec<Pair>, Error> {
+        if self.exact.is_none() {
+            let own = self
+                .form
+                .cell_indicators(indices(cells), self.solution.values())?;
+            return Ok(own.into_iter().map(|square| [square, 0.0]).collect());
+        }
+        let element = self.form.function_space().element();
+        let rule = Rule::new(element.dim(), 2 * element.degree() + 6)?;
+        self.sums(cells, &points_of(rule), true)
+    }
+
     fn eval(
         &self,
         cells: &[Cell],
@@ -49,10 +67,7 @@ impl Integrand for Density<'_> {
         let Form {
             problem, scales, ..
         } = self.form;
-        let (space, range) = (
-            self.form.function_space(),
-            cells[0].index..cells[0].index + cells.len(),
-        );
+        let (space, range) = (self.form.function_space(), indices(cells));
         let (points, site) = (
             space.physical_points(range.clone(), barycentric),
             space.site(range),

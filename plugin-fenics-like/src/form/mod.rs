@@ -199,20 +199,26 @@ impl Form {
 
     /// η_K² of each cell.
     pub(crate) fn indicators(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
-        let chunks = self.space.map_chunks(|cells| {
-            let mut parts = vec![0.0; 2 * cells.len()];
-            self.kernel.indicator(
-                &self.source.equation(cells.clone()),
-                self.space.coordinates(cells.clone()),
-                &self.space.gather(cells, x),
-                &mut parts,
-            )?;
-            Ok(parts
-                .chunks(2)
-                .map(|part| part[0] + part[1])
-                .collect::<Vec<_>>())
-        })?;
+        let chunks = self
+            .space
+            .map_chunks(|cells| self.cell_indicators(cells, x))?;
         self.with_facet_terms(chunks.concat(), x)
+    }
+
+    /// The same without the facet terms, for some cells of one chunk.
+    pub(crate) fn cell_indicators(
+        &self,
+        cells: Range<usize>,
+        x: &[f64],
+    ) -> Result<Vec<f64>, Error> {
+        let mut parts = vec![0.0; 2 * cells.len()];
+        self.kernel.indicator(
+            &self.source.equation(cells.clone()),
+            self.space.coordinates(cells.clone()),
+            &self.space.gather(cells, x),
+            &mut parts,
+        )?;
+        Ok(parts.chunks(2).map(|part| part[0] + part[1]).collect())
     }
 
     /// Adds the facet terms to the cells' own parts of η_K².
