@@ -4,9 +4,10 @@ use super::large::{self, scales};
 use super::shape::{Shape, Strip, TILE, Tile, subtract};
 use crate::error::Error;
 use faer::{MatMut, Par};
+use rayon::prelude::*;
 
 /// Below this much [work](Shape::work), faer's set-up costs more than its kernels save.
-const SMALL_WORK: u64 = 1_500_000;
+pub(super) const SMALL_WORK: u64 = 1_500_000;
 /// Below this much, waking other threads costs more than they save.
 const PARALLEL_WORK: u64 = 20_000_000;
 
@@ -32,15 +33,22 @@ pub(super) struct Results<'a, const TRIANGLES: usize> {
 
 impl Front {
     #[inline(always)]
-    pub fn start(&mut self, shape: Shape) -> Result<(), Error> {
+    pub fn start(&mut self, shape: Shape, parallel: bool) -> Result<(), Error> {
         self.shape = shape;
         let length = shape.tiles().checked_mul(shape.tiles() * TILE);
         let length = length.ok_or(Error::OutOfMemory)?;
         if length > self.strips.len() {
+            // Zeroed memory cannot be asked for with a check, so it is tried first. Its pages above the
+            // diagonal are never touched.
             self.strips = Vec::new();
-            let reserved = self.strips.try_reserve_exact(length);
+            let reserved = Vec::<Strip>::new().try_reserve_exact(length);
             reserved.map_err(|_| Error::OutOfMemory)?;
-            self.strips.resize(length, [0.0; TILE]);
+            self.strips = vec![[0.0; TILE]; length];
+            if parallel && shape.work() > PARALLEL_WORK {
+                // All threads fault in the others, and once: a sum would read and then write.
+                let columns = self.strips.par_chunks_mut(shape.tiles()).enumerate();
+                columns.for_each(|(column, strips)| strips[column / TILE..].fill([0.0; TILE]));
+            }
         }
         Ok(())
     }
@@ -105,7 +113,7 @@ impl Front {
             .submatrix_mut(lead, lead, size, size)
     }
 
-    /// Moves out the results of an elimination in place.
+    /// Moves out the results of an elimination in place, and gives up the memory.
     fn unload(&mut self, factor: &mut Vec<Strip>, update: &mut Vec<Tile>) {
         let (shape, tiles) = (self.shape, self.shape.tiles());
         for block in 0..shape.pivot_tiles() {
@@ -117,12 +125,13 @@ impl Front {
                 }
                 push_columns(factor, &tile, empty);
             }
-            // faer may have used the other triangle.
-            (0..block).for_each(|row| _ = self.take(row, block));
         }
         for block in shape.pivot_tiles()..tiles {
-            update.extend((block..tiles).map(|row| self.take(row, block)));
+            for row in block..tiles {
+                update.push(self.take(row, block));
+            }
         }
+        self.strips = Vec::new();
     }
 }
 
@@ -134,11 +143,15 @@ pub(super) fn eliminate<const TRIANGLES: usize>(
     parallel: bool,
 ) -> Result<(), Error> {
     let shape = front[0].shape;
+    let is_small = shape.work() < SMALL_WORK;
     for update in &mut *results.update {
+        if !is_small {
+            update.shrink_to(update.len() + shape.update_tiles() as usize);
+        }
         let reserved = update.try_reserve(shape.update_tiles() as usize);
         reserved.map_err(|_| Error::OutOfMemory)?;
     }
-    if shape.work() < SMALL_WORK {
+    if is_small {
         return eliminate_small(front, results);
     }
     let par = match parallel && shape.work() > PARALLEL_WORK {

@@ -122,7 +122,7 @@ impl<'a, const TRIANGLES: usize> Worker<'a, TRIANGLES> {
             || {
                 for &node in &self.tree.nodes[nodes] {
                     for front in &mut self.front {
-                        front.start(node.shape)?;
+                        front.start(node.shape, self.parallel)?;
                     }
                     match node.children {
                         0 => self.load_cell(node)?,

@@ -12,6 +12,8 @@ mod fronts;
 mod large;
 mod memory;
 mod shape;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use super::{Factorization, LinearSolver};

@@ -16,6 +16,10 @@ const SUBTREES: [usize; 2] = [6, 24];
 /// A tree is small while its subtrees have fewer nodes than this.
 const SMALL_SUBTREE: usize = 2000;
 
+/// A node joins its parent if that adds fewer zeros to the factor than this for each row of its Schur
+/// complement. In 3D this moves a seventh of the numbers, for 2 % more memory.
+const ZEROS_PER_ROW: u64 = 3;
+
 /// A cell, or the union of the patches that precede it in postorder.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Node {
@@ -73,12 +77,45 @@ impl Tree {
             subtrees,
             position,
         };
-        tree.number_pivots();
+        let places = tree.amalgamate(&above);
+        tree.number_pivots(&places);
         Ok(tree)
     }
 
-    /// Turns `position` from each unknown's node into its place.
-    fn number_pivots(&mut self) {
+    /// Leaves a node's pivots to its parent where that adds few zeros to the factor, which spares
+    /// moving its Schur complement. Returns each former node's place among those that remain.
+    fn amalgamate(&mut self, above: &[u32]) -> Vec<u32> {
+        let (mut places, mut kept) = (vec![NO_PARENT; above.len()], 0);
+        let mut roots = self.subtrees.iter().peekable();
+        for (place, &up) in above.iter().enumerate() {
+            let node = self.nodes[place];
+            let is_root = roots.next_if(|subtree| subtree.end == place + 1).is_some();
+            match self.nodes.get_mut(up as usize) {
+                Some(parent) if node.children > 0 && !is_root && fits(node.shape, parent.shape) => {
+                    parent.children += node.children - 1;
+                    parent.shape.pivots += node.shape.pivots;
+                }
+                _ => {
+                    (self.nodes[kept], places[place]) = (node, kept as u32);
+                    kept += 1;
+                }
+            }
+        }
+        self.nodes.truncate(kept);
+        // A subtree starts with a cell and ends with its root, and both remain.
+        for subtree in &mut self.subtrees {
+            *subtree = places[subtree.start] as usize..places[subtree.end - 1] as usize + 1;
+        }
+        for place in (0..above.len()).rev() {
+            if places[place] == NO_PARENT {
+                places[place] = places[above[place] as usize];
+            }
+        }
+        places
+    }
+
+    /// Turns `position` from each unknown's former node into its place.
+    fn number_pivots(&mut self, places: &[u32]) {
         let (mut next, mut cursors) = (0, vec![0; self.nodes.len()]);
         let top: Vec<_> = self.top_nodes().collect();
         for node in self.subtrees.iter().cloned().flatten().chain(top) {
@@ -90,7 +127,7 @@ impl Tree {
             .iter_mut()
             .filter(|position| **position != CONSTRAINED)
         {
-            let cursor = &mut cursors[*position as usize];
+            let cursor = &mut cursors[places[*position as usize] as usize];
             (*position, *cursor) = (*cursor, *cursor + 1);
         }
     }
@@ -119,6 +156,12 @@ impl Tree {
     pub fn top_nodes(&self) -> impl Iterator<Item = usize> {
         (0..self.subtrees.len()).flat_map(|subtree| self.nodes_after(subtree))
     }
+}
+
+/// Whether a node's pivots get few zeros in its parent's front.
+fn fits(node: Shape, parent: Shape) -> bool {
+    let more_rows = u64::from(parent.pivots + parent.border - node.border);
+    more_rows * u64::from(node.pivots) < ZEROS_PER_ROW * u64::from(node.border)
 }
 
 /// Fills in the nodes' pivots and borders, and returns each unknown's node. `above` holds the parents.
