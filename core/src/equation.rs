@@ -175,42 +175,30 @@ impl<'a, T: Scalar> Equation<'a, T> {
 
     /// Checks all but the values of the fields.
     #[inline(always)]
-    pub(crate) fn validate_shape(&self, extents: Extents, with_f: bool) -> Result<(), Error> {
+    pub(crate) fn validate_shape(&self, extents: Extents) -> Result<(), Error> {
         self.validate_parameters(extents.dim)?;
         self.diffusivity.require_length(extents)?;
         self.beta.require_length(extents.dim, extents, "beta")?;
         self.c.require_length(1, extents, "c")?;
-        if with_f {
-            self.f.require_length(1, extents, "f")
-        } else {
-            Ok(())
-        }
+        self.f.require_length(1, extents, "f")
     }
 
     /// Checks the data of a single cell.
     pub(crate) fn validate(&self, dim: usize, points: usize) -> Result<(), Error> {
-        self.validate_shape(
-            Extents {
-                dim,
-                cells: 1,
-                points,
-            },
-            true,
-        )?;
+        self.validate_shape(Extents {
+            dim,
+            cells: 1,
+            points,
+        })?;
         self.diffusivity.require_definite(dim)?;
         require_finite(self.beta.values(), "beta")?;
         require_finite(self.c.values(), "c")?;
         require_finite(self.f.values(), "f")
     }
 
-    pub(crate) fn of_cell(&self, cell: usize, cells: usize) -> Self {
-        let [beta, c, f] = [self.beta, self.c, self.f].map(|field| field.of_cell(cell, cells));
-        Self {
-            beta,
-            c,
-            f,
-            diffusivity: self.diffusivity.of_cell(cell, cells),
-            ..*self
-        }
+    /// K, β, c and f.
+    #[inline(always)]
+    pub(crate) fn fields(&self) -> [Field<'a, T>; 4] {
+        [self.diffusivity.field(), self.beta, self.c, self.f]
     }
 }

@@ -24,6 +24,24 @@ pub enum Field<'a, T> {
     AtPoints(&'a [T]),
 }
 
+/// A [`Field`] without its values.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Layout {
+    Zero,
+    Constant,
+    PerCell,
+    AtVertices,
+    AtPoints,
+}
+
+impl Layout {
+    /// How often a single cell has each component of a field, in each layout.
+    #[inline(always)]
+    pub fn samples(dim: usize, points: usize) -> [usize; 5] {
+        [0, 1, 1, dim + 1, points]
+    }
+}
+
 /// The counts that fix the length of a [`Field`].
 #[derive(Clone, Copy)]
 pub(crate) struct Extents {
@@ -41,42 +59,38 @@ impl<'a, T: Scalar> Field<'a, T> {
         }
     }
 
-    #[inline(always)]
-    pub(crate) fn varies_within_cells(&self) -> bool {
-        matches!(self, Self::AtVertices(_) | Self::AtPoints(_))
-    }
-
-    /// The same layout with no values.
-    pub(crate) fn emptied(&self) -> Field<'static, T> {
-        match self {
-            Self::Zero => Field::Zero,
-            Self::Constant(_) => Field::Constant(&[]),
-            Self::PerCell(_) => Field::PerCell(&[]),
-            Self::AtVertices(_) => Field::AtVertices(&[]),
-            Self::AtPoints(_) => Field::AtPoints(&[]),
+    pub(crate) fn new(layout: Layout, values: &'a [T]) -> Self {
+        match layout {
+            Layout::Zero => Self::Zero,
+            Layout::Constant => Self::Constant(values),
+            Layout::PerCell => Self::PerCell(values),
+            Layout::AtVertices => Self::AtVertices(values),
+            Layout::AtPoints => Self::AtPoints(values),
         }
     }
 
-    /// Keeps the layout.
     #[inline(always)]
-    pub(crate) fn set_values(&mut self, values: &'a [T]) {
-        if let Self::Constant(v) | Self::PerCell(v) | Self::AtVertices(v) | Self::AtPoints(v) = self
-        {
-            *v = values;
+    pub(crate) fn layout(&self) -> Layout {
+        match self {
+            Self::Zero => Layout::Zero,
+            Self::Constant(_) => Layout::Constant,
+            Self::PerCell(_) => Layout::PerCell,
+            Self::AtVertices(_) => Layout::AtVertices,
+            Self::AtPoints(_) => Layout::AtPoints,
         }
     }
 
     /// The number of values that the layout has.
     #[inline(always)]
     pub(crate) fn len(&self, components: usize, extents: Extents) -> usize {
-        let per_cell = match self {
-            Self::Zero => return 0,
-            Self::Constant(_) => return components,
-            Self::PerCell(_) => 1,
-            Self::AtVertices(_) => extents.dim + 1,
-            Self::AtPoints(_) => extents.points,
+        let cells = if self.layout() == Layout::Constant {
+            1
+        } else {
+            extents.cells
         };
-        extents.cells.saturating_mul(per_cell * components)
+        cells.saturating_mul(
+            Layout::samples(extents.dim, extents.points)[self.layout() as usize] * components,
+        )
     }
 
     #[inline(always)]
@@ -87,18 +101,6 @@ impl<'a, T: Scalar> Field<'a, T> {
         name: &'static str,
     ) -> Result<(), Error> {
         require_length(self.values().len(), self.len(components, extents), name)
-    }
-
-    /// The part that belongs to one of `cells` cells.
-    pub(crate) fn of_cell(&self, cell: usize, cells: usize) -> Self {
-        let part =
-            |values: &'a [T]| &values[cell * (values.len() / cells)..][..values.len() / cells];
-        match *self {
-            Self::Zero | Self::Constant(_) => *self,
-            Self::PerCell(values) => Self::PerCell(part(values)),
-            Self::AtVertices(values) => Self::AtVertices(part(values)),
-            Self::AtPoints(values) => Self::AtPoints(part(values)),
-        }
     }
 
     /// The value at point `q` of a single cell, padded with zeros.
@@ -179,15 +181,6 @@ impl<'a, T: Scalar> Diffusivity<'a, T> {
                 .values()
                 .chunks(self.components(dim))
                 .try_for_each(check),
-        }
-    }
-
-    /// The part that belongs to one of `cells` cells.
-    pub(crate) fn of_cell(&self, cell: usize, cells: usize) -> Self {
-        match self {
-            Self::Identity => Self::Identity,
-            Self::Scalar(field) => Self::Scalar(field.of_cell(cell, cells)),
-            Self::Tensor(field) => Self::Tensor(field.of_cell(cell, cells)),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The affine map from the reference simplex.
 
 use crate::error::{Error, ErrorKind, require};
-use crate::scalar::{Scalar, abs, dot, input, max, norm, number, precision, representable, sqrt};
+use crate::scalar::{Scalar, abs, dot, input, max, norm, number, precision, representable};
 use core::ops::{Add, Mul, Neg, Sub};
 
 /// A matrix of which the leading `dim` rows and columns count.
@@ -67,7 +67,13 @@ pub(crate) fn reference_measure(dim: usize) -> f64 {
 /// A vertex below the axis by this share of its cell's largest radius counts as on the axis.
 #[inline(always)]
 pub(crate) fn axis_tolerance<T: Scalar>() -> T {
-    sqrt(precision::<T>().0)
+    // The root of the machine epsilon. libm would take it with an SSE instruction, which stalls AVX code.
+    let is_single = precision::<T>().0 > number(f64::EPSILON);
+    number(if is_single {
+        3.452_669_8e-4
+    } else {
+        1.490_116_119_384_765_6e-8
+    })
 }
 
 /// The radii of a triangle's vertices, if the problem is axisymmetric.

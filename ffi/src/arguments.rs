@@ -15,6 +15,8 @@ pub(crate) struct Arguments {
     /// The address of each output's last byte, and how far that is from its first.
     written: [(usize, usize); 3],
     outputs: usize,
+    /// Whether this is the [first attempt](hurried_call) at a call.
+    is_hurried: bool,
 }
 
 /// Runs an exported function.
@@ -26,26 +28,86 @@ pub(crate) fn call(body: impl FnOnce(&mut Arguments) -> Outcome) -> fosls_status
     )
 }
 
+/// The same for a function whose work may take less time than exact checks would. A first attempt passes only
+/// arguments that are plainly in order, and keeps no account of the others. For those, `body` runs again.
+#[inline(always)]
+pub(crate) fn hurried_call(body: impl Fn(&mut Arguments) -> Outcome) -> fosls_status {
+    #[cold]
+    #[inline(never)]
+    fn again(body: impl Fn(&mut Arguments) -> Outcome) -> Outcome {
+        body(&mut Arguments::default())
+    }
+    guard(
+        #[inline(always)]
+        move || match body(&mut Arguments {
+            is_hurried: true,
+            ..Arguments::default()
+        }) {
+            Err(Failure::DOUBT) => again(body),
+            outcome => outcome,
+        },
+    )
+}
+
 impl Arguments {
+    #[inline(always)]
+    pub fn refuse(&self, status: fosls_status, name: &str) -> Failure {
+        if self.is_hurried {
+            Failure::DOUBT
+        } else {
+            Failure::new(status, name)
+        }
+    }
+
+    #[inline(always)]
+    pub fn require(&self, holds: bool, status: fosls_status, name: &str) -> Outcome {
+        if holds {
+            Ok(())
+        } else {
+            Err(self.refuse(status, name))
+        }
+    }
+
+    /// Leaves what follows to the second attempt.
+    #[inline(always)]
+    pub fn take_time(&self) -> Outcome {
+        if self.is_hurried {
+            Err(Failure::DOUBT)
+        } else {
+            Ok(())
+        }
+    }
+
     /// Checks an array that is not empty, and returns what `written` would hold for it.
     #[inline(always)]
     fn check<T>(&self, (data, len): In<T>, name: &str) -> Outcome<(usize, usize)> {
         let (start, bytes) = (data.addr(), len.wrapping_mul(size_of::<T>()));
-        // Every kernel call pays for this, so two ranges are told apart by a single comparison, and
-        // finding the cause is left to `refusal`.
-        let is_apart =
-            |&(last, extent): &(usize, usize)| last.wrapping_sub(start) >= extent + bytes;
-        // In units of the alignment. The rotation takes null and misaligned addresses out of range.
-        let (unit, units) = (
-            align_of::<T>(),
-            len.saturating_mul(size_of::<T>() / align_of::<T>()),
-        );
-        let before = start.wrapping_sub(unit).rotate_right(unit.ilog2());
-        if units > isize::MAX as usize / unit
-            || before >= usize::MAX / unit - units
-            || !self.written[..self.outputs].iter().all(is_apart)
-        {
-            return Err(refusal((data, len), name));
+        // Two ranges are told apart by a single comparison.
+        let is_apart_from = |slot: usize| {
+            let (last, extent) = self.written[slot];
+            slot >= self.outputs || last.wrapping_sub(start) >= extent.wrapping_add(bytes)
+        };
+        let is_apart = is_apart_from(0) && is_apart_from(1) && is_apart_from(2);
+        if self.is_hurried {
+            // In units of the alignment. The rotation makes null and misaligned addresses huge.
+            let (unit, units) = (
+                align_of::<T>(),
+                len.saturating_mul(size_of::<T>() / align_of::<T>()),
+            );
+            let before = start.wrapping_sub(unit).rotate_right(unit.ilog2());
+            if before | units > usize::MAX / 4 / unit || !is_apart {
+                return Err(Failure::DOUBT);
+            }
+            // SAFETY: null has just been refused.
+            unsafe { std::hint::assert_unchecked(!data.is_null()) };
+        } else {
+            let fits = len.checked_mul(size_of::<T>()).is_some_and(|bytes| {
+                bytes <= isize::MAX as usize && start.checked_add(bytes).is_some()
+            });
+            self.require(!data.is_null(), FOSLS_ERROR_NULL_POINTER, name)?;
+            self.require(data.is_aligned(), FOSLS_ERROR_MISALIGNED, name)?;
+            self.require(fits, FOSLS_ERROR_LENGTH_OVERFLOW, name)?;
+            self.require(is_apart, FOSLS_ERROR_OVERLAP, name)?;
         }
         Ok((start + bytes - 1, bytes - 1))
     }
@@ -98,7 +160,7 @@ impl Arguments {
         self.check((value, 1), name)?;
         // SAFETY: the pointer is aligned, and the caller vouches for at least this first member.
         let size = unsafe { value.cast::<usize>().read() };
-        require(size == size_of::<T>(), FOSLS_ERROR_STRUCT_SIZE, name)?;
+        self.require(size == size_of::<T>(), FOSLS_ERROR_STRUCT_SIZE, name)?;
         // SAFETY: as in `input`.
         Ok(unsafe { &*value })
     }
@@ -115,7 +177,7 @@ impl Arguments {
         let extension = match unsafe { value.cast::<usize>().read() } {
             size if size == size_of::<T>() => None,
             size if size == size_of::<E>() => Some(self.handle(value.cast::<E>(), name)?),
-            _ => return Err(Failure::new(FOSLS_ERROR_STRUCT_SIZE, name)),
+            _ => return Err(self.refuse(FOSLS_ERROR_STRUCT_SIZE, name)),
         };
         // SAFETY: as in `input`.
         Ok((unsafe { &*value }, extension))
@@ -126,28 +188,6 @@ impl Arguments {
         self.sized(value.cast_const(), name)?;
         self.result(value, name)
     }
-}
-
-/// Why an array has failed its check.
-#[cold]
-#[inline(never)]
-fn refusal<T>((data, len): In<T>, name: &str) -> Failure {
-    let bytes = len
-        .checked_mul(size_of::<T>())
-        .filter(|&bytes| bytes <= isize::MAX as usize);
-    let status = if data.is_null() {
-        FOSLS_ERROR_NULL_POINTER
-    } else if !data.is_aligned() {
-        FOSLS_ERROR_MISALIGNED
-    } else if bytes
-        .and_then(|bytes| data.addr().checked_add(bytes))
-        .is_none()
-    {
-        FOSLS_ERROR_LENGTH_OVERFLOW
-    } else {
-        FOSLS_ERROR_OVERLAP
-    };
-    Failure::new(status, name)
 }
 
 /// The first `len` entries of an output.

@@ -1,6 +1,6 @@
 //! Integrals over affine cells, one or many to a call.
 
-use crate::arguments::{Arguments, In, Out, call, store};
+use crate::arguments::{Arguments, In, Out, hurried_call, store};
 use crate::equation::{Reads, fosls_equation};
 use crate::kernel::fosls_kernel;
 use crate::status::*;
@@ -124,10 +124,11 @@ impl Arguments {
             vertices: self.input(vertices, "vertices")?,
             x: self.input(x.unwrap_or_default(), "x")?,
         };
-        match kernel.is_plain {
-            true => cells.plain(integral, out),
-            false => Ok(cells.tuned(integral, out)?),
+        if kernel.is_plain {
+            self.take_time()?;
+            return cells.plain(integral, out);
         }
+        Ok(cells.tuned(integral, out)?)
     }
 }
 
@@ -142,16 +143,19 @@ pub unsafe extern "C" fn fosls_kernel_matrix_f64(
     out: *mut f64,
     out_len: usize,
 ) -> fosls_status {
-    call(move |arguments| {
-        arguments.integrate(
-            Integral::Matrix,
-            kernel,
-            equation,
-            (vertices, vertices_len),
-            None,
-            (out, out_len),
-        )
-    })
+    hurried_call(
+        #[inline(always)]
+        move |arguments| {
+            arguments.integrate(
+                Integral::Matrix,
+                kernel,
+                equation,
+                (vertices, vertices_len),
+                None,
+                (out, out_len),
+            )
+        },
+    )
 }
 
 /// The same in single precision.
@@ -164,16 +168,19 @@ pub unsafe extern "C" fn fosls_kernel_matrix_f32(
     out: *mut f32,
     out_len: usize,
 ) -> fosls_status {
-    call(move |arguments| {
-        arguments.integrate(
-            Integral::Matrix,
-            kernel,
-            equation,
-            (vertices, vertices_len),
-            None,
-            (out, out_len),
-        )
-    })
+    hurried_call(
+        #[inline(always)]
+        move |arguments| {
+            arguments.integrate(
+                Integral::Matrix,
+                kernel,
+                equation,
+                (vertices, vertices_len),
+                None,
+                (out, out_len),
+            )
+        },
+    )
 }
 
 /// The load vectors b, as [cell][unknown].
@@ -186,16 +193,19 @@ pub unsafe extern "C" fn fosls_kernel_load_f64(
     out: *mut f64,
     out_len: usize,
 ) -> fosls_status {
-    call(move |arguments| {
-        arguments.integrate(
-            Integral::Load,
-            kernel,
-            equation,
-            (vertices, vertices_len),
-            None,
-            (out, out_len),
-        )
-    })
+    hurried_call(
+        #[inline(always)]
+        move |arguments| {
+            arguments.integrate(
+                Integral::Load,
+                kernel,
+                equation,
+                (vertices, vertices_len),
+                None,
+                (out, out_len),
+            )
+        },
+    )
 }
 
 /// The same in single precision.
@@ -208,16 +218,19 @@ pub unsafe extern "C" fn fosls_kernel_load_f32(
     out: *mut f32,
     out_len: usize,
 ) -> fosls_status {
-    call(move |arguments| {
-        arguments.integrate(
-            Integral::Load,
-            kernel,
-            equation,
-            (vertices, vertices_len),
-            None,
-            (out, out_len),
-        )
-    })
+    hurried_call(
+        #[inline(always)]
+        move |arguments| {
+            arguments.integrate(
+                Integral::Load,
+                kernel,
+                equation,
+                (vertices, vertices_len),
+                None,
+                (out, out_len),
+            )
+        },
+    )
 }
 
 /// A x, as [cell][unknown], without forming A.
@@ -232,16 +245,19 @@ pub unsafe extern "C" fn fosls_kernel_action_f64(
     out: *mut f64,
     out_len: usize,
 ) -> fosls_status {
-    call(move |arguments| {
-        arguments.integrate(
-            Integral::Action,
-            kernel,
-            equation,
-            (vertices, vertices_len),
-            Some((x, x_len)),
-            (out, out_len),
-        )
-    })
+    hurried_call(
+        #[inline(always)]
+        move |arguments| {
+            arguments.integrate(
+                Integral::Action,
+                kernel,
+                equation,
+                (vertices, vertices_len),
+                Some((x, x_len)),
+                (out, out_len),
+            )
+        },
+    )
 }
 
 /// The same in single precision.
@@ -256,16 +272,19 @@ pub unsafe extern "C" fn fosls_kernel_action_f32(
     out: *mut f32,
     out_len: usize,
 ) -> fosls_status {
-    call(move |arguments| {
-        arguments.integrate(
-            Integral::Action,
-            kernel,
-            equation,
-            (vertices, vertices_len),
-            Some((x, x_len)),
-            (out, out_len),
-        )
-    })
+    hurried_call(
+        #[inline(always)]
+        move |arguments| {
+            arguments.integrate(
+                Integral::Action,
+                kernel,
+                equation,
+                (vertices, vertices_len),
+                Some((x, x_len)),
+                (out, out_len),
+            )
+        },
+    )
 }
 
 /// A x − b, as [cell][unknown]. It is formed from the residuals, and keeps digits that A has lost.
@@ -280,16 +299,19 @@ pub unsafe extern "C" fn fosls_kernel_gradient_f64(
     out: *mut f64,
     out_len: usize,
 ) -> fosls_status {
-    call(move |arguments| {
-        arguments.integrate(
-            Integral::Gradient,
-            kernel,
-            equation,
-            (vertices, vertices_len),
-            Some((x, x_len)),
-            (out, out_len),
-        )
-    })
+    hurried_call(
+        #[inline(always)]
+        move |arguments| {
+            arguments.integrate(
+                Integral::Gradient,
+                kernel,
+                equation,
+                (vertices, vertices_len),
+                Some((x, x_len)),
+                (out, out_len),
+            )
+        },
+    )
 }
 
 /// The same in single precision.
@@ -304,16 +326,19 @@ pub unsafe extern "C" fn fosls_kernel_gradient_f32(
     out: *mut f32,
     out_len: usize,
 ) -> fosls_status {
-    call(move |arguments| {
-        arguments.integrate(
-            Integral::Gradient,
-            kernel,
-            equation,
-            (vertices, vertices_len),
-            Some((x, x_len)),
-            (out, out_len),
-        )
-    })
+    hurried_call(
+        #[inline(always)]
+        move |arguments| {
+            arguments.integrate(
+                Integral::Gradient,
+                kernel,
+                equation,
+                (vertices, vertices_len),
+                Some((x, x_len)),
+                (out, out_len),
+            )
+        },
+    )
 }
 
 /// The two parts of η_K², as [cell][2]: ‖σ + √ε ∇u‖², then ‖√ε div σ + β·∇u + c u − f‖².
@@ -328,16 +353,19 @@ pub unsafe extern "C" fn fosls_kernel_indicator_f64(
     out: *mut f64,
     out_len: usize,
 ) -> fosls_status {
-    call(move |arguments| {
-        arguments.integrate(
-            Integral::Indicator,
-            kernel,
-            equation,
-            (vertices, vertices_len),
-            Some((x, x_len)),
-            (out, out_len),
-        )
-    })
+    hurried_call(
+        #[inline(always)]
+        move |arguments| {
+            arguments.integrate(
+                Integral::Indicator,
+                kernel,
+                equation,
+                (vertices, vertices_len),
+                Some((x, x_len)),
+                (out, out_len),
+            )
+        },
+    )
 }
 
 /// The same in single precision.
@@ -352,14 +380,17 @@ pub unsafe extern "C" fn fosls_kernel_indicator_f32(
     out: *mut f32,
     out_len: usize,
 ) -> fosls_status {
-    call(move |arguments| {
-        arguments.integrate(
-            Integral::Indicator,
-            kernel,
-            equation,
-            (vertices, vertices_len),
-            Some((x, x_len)),
-            (out, out_len),
-        )
-    })
+    hurried_call(
+        #[inline(always)]
+        move |arguments| {
+            arguments.integrate(
+                Integral::Indicator,
+                kernel,
+                equation,
+                (vertices, vertices_len),
+                Some((x, x_len)),
+                (out, out_len),
+            )
+        },
+    )
 }

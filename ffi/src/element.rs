@@ -61,6 +61,7 @@ pub struct fosls_tabulation<T> {
 }
 
 impl Arguments {
+    #[inline(always)]
     pub(crate) unsafe fn tabulation<'a, T>(
         &self,
         basis: *const fosls_tabulation<T>,

@@ -124,7 +124,9 @@ impl Arguments {
     ) -> Outcome<Field<'a, R>> {
         if field.kind == FOSLS_FIELD_ZERO {
             // With values, most likely the kind was forgotten.
-            return require(field.len == 0, FOSLS_ERROR_WRONG_LENGTH, name).map(|()| Field::Zero);
+            return self
+                .require(field.len == 0, FOSLS_ERROR_WRONG_LENGTH, name)
+                .map(|()| Field::Zero);
         }
         let values = self.input((field.values, field.len), name)?;
         Ok(match field.kind {
@@ -132,7 +134,7 @@ impl Arguments {
             FOSLS_FIELD_PER_CELL => Field::PerCell(values),
             FOSLS_FIELD_AT_VERTICES => Field::AtVertices(values),
             FOSLS_FIELD_AT_POINTS => Field::AtPoints(values),
-            _ => return Err(Failure::new(FOSLS_ERROR_UNKNOWN_ENUM, name)),
+            _ => return Err(self.refuse(FOSLS_ERROR_UNKNOWN_ENUM, name)),
         })
     }
 
@@ -175,9 +177,9 @@ impl Arguments {
             (FOSLS_DIFFUSIVITY_SCALAR, field) => Diffusivity::Scalar(field),
             (FOSLS_DIFFUSIVITY_TENSOR, field) => Diffusivity::Tensor(field),
             // Also the identity with values, where most likely the kind was forgotten.
-            _ => return Err(Failure::new(FOSLS_ERROR_UNKNOWN_ENUM, "diffusivity_kind")),
+            _ => return Err(self.refuse(FOSLS_ERROR_UNKNOWN_ENUM, "diffusivity_kind")),
         };
-        require(
+        self.require(
             matches!(given.axisymmetric, 0 | 1),
             FOSLS_ERROR_UNKNOWN_ENUM,
             "axisymmetric",
@@ -186,6 +188,7 @@ impl Arguments {
     }
 
     /// The radii of a mapped cell or facet, or none if the equation is not axisymmetric.
+    #[inline(always)]
     pub(crate) unsafe fn radii<'a, R: Real>(
         &self,
         equation: *const fosls_equation<R>,

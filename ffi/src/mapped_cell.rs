@@ -1,6 +1,6 @@
 //! The general entry for cells.
 
-use crate::arguments::{In, Out, call, store};
+use crate::arguments::{In, Out, hurried_call, store};
 use crate::element::fosls_tabulation;
 use crate::equation::{Reads, fosls_equation};
 use crate::status::*;
@@ -21,6 +21,7 @@ pub struct fosls_mapped_cell<T> {
     pub basis: *const fosls_tabulation<T>,
 }
 
+#[derive(Clone, Copy)]
 enum Integral<R> {
     Matrix,
     Load,
@@ -31,41 +32,51 @@ enum Integral<R> {
     ErrorNorms(R, [In<R>; 3]),
 }
 
+/// Inlined into each export, where `integral` is a constant.
+#[inline(always)]
 unsafe fn integrate<R: Real>(
     integral: Integral<R>,
     cell: *const fosls_mapped_cell<R>,
     equation: *const fosls_equation<R>,
     out: Out<R>,
 ) -> fosls_status {
-    call(|arguments| {
-        let out = arguments.output(out, "out")?;
-        let cell = arguments.sized(cell, "cell")?;
-        let weights = arguments.input((cell.weights, cell.weights_len), "weights")?;
-        let cell = MappedCell::new(cell.dim, weights, arguments.tabulation(cell.basis)?)?;
-        let cell = cell.with_radii(arguments.radii(equation)?);
-        let reads = match integral {
-            Integral::Matrix | Integral::Action(_) => Reads::Operator,
-            Integral::ErrorNorms(..) => Reads::Velocity,
-            _ => Reads::Source,
-        };
-        let equation = &arguments.equation(equation, reads)?;
-        match integral {
-            Integral::Matrix => cell.matrix(equation, out)?,
-            Integral::Load => cell.load(equation, out)?,
-            Integral::Action(x) => cell.action(equation, arguments.input(x, "x")?, out)?,
-            Integral::Gradient(x) => cell.gradient(equation, arguments.input(x, "x")?, out)?,
-            Integral::ErrorNorms(diameter, [x, u, grad_u]) => {
-                let (x, u) = (arguments.input(x, "x")?, arguments.input(u, "u")?);
-                let norms =
-                    cell.error_norms(equation, diameter, x, u, arguments.input(grad_u, "grad_u")?)?;
-                store(out, &[norms.l2, norms.triple])?
+    hurried_call(
+        #[inline(always)]
+        move |arguments| {
+            let out = arguments.output(out, "out")?;
+            let cell = arguments.sized(cell, "cell")?;
+            let weights = arguments.input((cell.weights, cell.weights_len), "weights")?;
+            let cell = MappedCell::new(cell.dim, weights, arguments.tabulation(cell.basis)?)?;
+            let cell = cell.with_radii(arguments.radii(equation)?);
+            let reads = match integral {
+                Integral::Matrix | Integral::Action(_) => Reads::Operator,
+                Integral::ErrorNorms(..) => Reads::Velocity,
+                _ => Reads::Source,
+            };
+            let equation = &arguments.equation(equation, reads)?;
+            match integral {
+                Integral::Matrix => cell.matrix(equation, out)?,
+                Integral::Load => cell.load(equation, out)?,
+                Integral::Action(x) => cell.action(equation, arguments.input(x, "x")?, out)?,
+                Integral::Gradient(x) => cell.gradient(equation, arguments.input(x, "x")?, out)?,
+                Integral::ErrorNorms(diameter, [x, u, grad_u]) => {
+                    let (x, u) = (arguments.input(x, "x")?, arguments.input(u, "u")?);
+                    let norms = cell.error_norms(
+                        equation,
+                        diameter,
+                        x,
+                        u,
+                        arguments.input(grad_u, "grad_u")?,
+                    )?;
+                    store(out, &[norms.l2, norms.triple])?
+                }
+                Integral::Indicator(x) => {
+                    store(out, &cell.indicator(equation, arguments.input(x, "x")?)?)?
+                }
             }
-            Integral::Indicator(x) => {
-                store(out, &cell.indicator(equation, arguments.input(x, "x")?)?)?
-            }
-        }
-        Ok(())
-    })
+            Ok(())
+        },
+    )
 }
 
 /// The matrix A of a mapped cell. Fields are constant or given at the cell's points.

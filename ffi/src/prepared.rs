@@ -1,6 +1,6 @@
 //! An equation that is checked once, for hosts that integrate one cell to a call.
 
-use crate::arguments::{Arguments, In, Out, call, free_handle, new_handle};
+use crate::arguments::{Arguments, In, Out, call, free_handle, hurried_call, new_handle};
 use crate::cell::Integral;
 use crate::equation::{Reads, fosls_equation};
 use crate::kernel::fosls_kernel;
@@ -127,7 +127,10 @@ pub unsafe extern "C" fn fosls_prepared_matrix_f64(
         (coefficients, coefficients_len),
         In::default(),
     ];
-    call(move |arguments| arguments.on_cell(Integral::Matrix, prepared, inputs, (out, out_len)))
+    hurried_call(
+        #[inline(always)]
+        move |arguments| arguments.on_cell(Integral::Matrix, prepared, inputs, (out, out_len)),
+    )
 }
 
 /// The same in single precision.
@@ -146,7 +149,10 @@ pub unsafe extern "C" fn fosls_prepared_matrix_f32(
         (coefficients, coefficients_len),
         In::default(),
     ];
-    call(move |arguments| arguments.on_cell(Integral::Matrix, prepared, inputs, (out, out_len)))
+    hurried_call(
+        #[inline(always)]
+        move |arguments| arguments.on_cell(Integral::Matrix, prepared, inputs, (out, out_len)),
+    )
 }
 
 /// The load vector b of one cell.
@@ -165,7 +171,10 @@ pub unsafe extern "C" fn fosls_prepared_load_f64(
         (coefficients, coefficients_len),
         In::default(),
     ];
-    call(move |arguments| arguments.on_cell(Integral::Load, prepared, inputs, (out, out_len)))
+    hurried_call(
+        #[inline(always)]
+        move |arguments| arguments.on_cell(Integral::Load, prepared, inputs, (out, out_len)),
+    )
 }
 
 /// The same in single precision.
@@ -184,7 +193,10 @@ pub unsafe extern "C" fn fosls_prepared_load_f32(
         (coefficients, coefficients_len),
         In::default(),
     ];
-    call(move |arguments| arguments.on_cell(Integral::Load, prepared, inputs, (out, out_len)))
+    hurried_call(
+        #[inline(always)]
+        move |arguments| arguments.on_cell(Integral::Load, prepared, inputs, (out, out_len)),
+    )
 }
 
 /// A x on one cell.
@@ -205,7 +217,10 @@ pub unsafe extern "C" fn fosls_prepared_action_f64(
         (coefficients, coefficients_len),
         (x, x_len),
     ];
-    call(move |arguments| arguments.on_cell(Integral::Action, prepared, inputs, (out, out_len)))
+    hurried_call(
+        #[inline(always)]
+        move |arguments| arguments.on_cell(Integral::Action, prepared, inputs, (out, out_len)),
+    )
 }
 
 /// The same in single precision.
@@ -226,7 +241,10 @@ pub unsafe extern "C" fn fosls_prepared_action_f32(
         (coefficients, coefficients_len),
         (x, x_len),
     ];
-    call(move |arguments| arguments.on_cell(Integral::Action, prepared, inputs, (out, out_len)))
+    hurried_call(
+        #[inline(always)]
+        move |arguments| arguments.on_cell(Integral::Action, prepared, inputs, (out, out_len)),
+    )
 }
 
 /// A x − b on one cell, formed from the residuals.
@@ -247,7 +265,10 @@ pub unsafe extern "C" fn fosls_prepared_gradient_f64(
         (coefficients, coefficients_len),
         (x, x_len),
     ];
-    call(move |arguments| arguments.on_cell(Integral::Gradient, prepared, inputs, (out, out_len)))
+    hurried_call(
+        #[inline(always)]
+        move |arguments| arguments.on_cell(Integral::Gradient, prepared, inputs, (out, out_len)),
+    )
 }
 
 /// The same in single precision.
@@ -268,7 +289,10 @@ pub unsafe extern "C" fn fosls_prepared_gradient_f32(
         (coefficients, coefficients_len),
         (x, x_len),
     ];
-    call(move |arguments| arguments.on_cell(Integral::Gradient, prepared, inputs, (out, out_len)))
+    hurried_call(
+        #[inline(always)]
+        move |arguments| arguments.on_cell(Integral::Gradient, prepared, inputs, (out, out_len)),
+    )
 }
 
 /// The two parts of η_K² on one cell.
@@ -289,7 +313,10 @@ pub unsafe extern "C" fn fosls_prepared_indicator_f64(
         (coefficients, coefficients_len),
         (x, x_len),
     ];
-    call(move |arguments| arguments.on_cell(Integral::Indicator, prepared, inputs, (out, out_len)))
+    hurried_call(
+        #[inline(always)]
+        move |arguments| arguments.on_cell(Integral::Indicator, prepared, inputs, (out, out_len)),
+    )
 }
 
 /// The same in single precision.
@@ -310,7 +337,10 @@ pub unsafe extern "C" fn fosls_prepared_indicator_f32(
         (coefficients, coefficients_len),
         (x, x_len),
     ];
-    call(move |arguments| arguments.on_cell(Integral::Indicator, prepared, inputs, (out, out_len)))
+    hurried_call(
+        #[inline(always)]
+        move |arguments| arguments.on_cell(Integral::Indicator, prepared, inputs, (out, out_len)),
+    )
 }
 
 /// A and b of one cell. If K, β or c is given at points, the kernel's two rules must be the same.

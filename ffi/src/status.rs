@@ -131,11 +131,15 @@ thread_local! {
 
 /// The status of a failure that is already on this thread's record. It is as wide as a pointer, or
 /// else the pointers that share an [`Outcome`] with it would be moved in halves.
+#[derive(PartialEq)]
 pub(crate) struct Failure(isize);
 
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
 impl Failure {
+    /// Of a [first attempt](crate::arguments::hurried_call), and not on record.
+    pub(crate) const DOUBT: Self = Self(-1);
+
     #[cold]
     #[inline(never)]
     pub fn new(status: fosls_status, argument: &str) -> Self {
@@ -169,14 +173,20 @@ impl Failure {
 }
 
 impl From<Error> for Failure {
-    #[cold]
-    #[inline(never)]
+    #[inline(always)]
     fn from(error: Error) -> Self {
-        Self::record(
-            status_of(error.kind()),
-            error.cell(),
-            format_args!("{error}"),
-        )
+        #[cold]
+        #[inline(never)]
+        fn record(error: Error) -> u8 {
+            Failure::record(
+                status_of(error.kind()),
+                error.cell(),
+                format_args!("{error}"),
+            )
+            .0 as u8
+        }
+        // From a narrow type, so that the compiler knows that it is no doubt, and keeps no arguments for one.
+        Self(record(error).into())
     }
 }
 

@@ -2,11 +2,11 @@
 
 use crate::equation::Equation;
 use crate::error::{Error, output, require_length};
-use crate::field::Extents;
+use crate::field::{Extents, Field};
 use crate::geometry::reference_measure;
 use crate::scalar::{Real, number};
 use crate::tables::{Points, Tables};
-use crate::tuned::{Call, Operation, Routines};
+use crate::tuned::{Call, Data, Form, Operation, Routines};
 
 /// A kernel's tables and routines, whatever holds them.
 #[derive(Clone, Copy, Debug)]
@@ -16,39 +16,11 @@ pub(super) struct Engine<'k, R> {
 }
 
 impl<'k, R: Real> Engine<'k, R> {
-    /// Those of a [`Call`].
+    /// For a [`Call`].
     #[inline(always)]
-    pub fn weights(&self, equation: &Equation<'_, R>) -> [R; 2] {
+    pub fn form(&self, equation: &Equation<'_, R>) -> Form<R> {
         let dim = self.tables.sizes().dim;
-        let measure: R = number(reference_measure(dim));
-        equation
-            .scales
-            .residual_weights(dim)
-            .map(|weight| weight * measure)
-    }
-
-    #[inline(always)]
-    pub fn call<'a>(
-        &'a self,
-        operation: Operation,
-        rule: Points,
-        equation: &'a Equation<'a, R>,
-        weights: [R; 2],
-        vertices: &'a [R],
-        x: &'a [R],
-    ) -> Call<'a, R> {
-        let is_definite = equation.diffusivity.is_identity();
-        Call {
-            tables: self.tables,
-            operation,
-            rule,
-            equation,
-            weights,
-            vertices,
-            x,
-            is_definite,
-            is_checked: false,
-        }
+        Form::new(equation, dim, number(reference_measure(dim)))
     }
 
     #[inline(always)]
@@ -60,34 +32,65 @@ impl<'k, R: Real> Engine<'k, R> {
         [vertices, x]: [&[R]; 2],
         out: &mut [R],
     ) -> Result<(), Error> {
-        let sizes = self.tables.sizes();
-        let (dim, [inputs, outputs]) = (sizes.dim, operation.lengths(sizes.dofs()));
-        let cells = count_cells(dim, vertices.len())?;
-        let extents = Extents {
-            dim,
-            cells,
-            points: self.tables.num_points(rule),
+        let equation = match rule {
+            Points::Operator => equation.with_f(Field::Zero),
+            Points::Source => *equation,
         };
-        equation.validate_shape(extents, rule == Points::Source)?;
-        require_length(x.len(), cells.saturating_mul(inputs), "x")?;
-        let out = output(out, cells.saturating_mul(outputs))?;
-        let call = self.call(
+        let (tables, form) = (self.tables, &self.form(&equation));
+        let data = Data::new(form, &equation);
+        let call = &Call {
+            tables,
             operation,
             rule,
-            equation,
-            self.weights(equation),
+            data,
             vertices,
             x,
-        );
-        self.routines.run(&call, cells, out)
+            is_checked: false,
+        };
+        let is_one_cell = equation.validate_parameters(tables.sizes().dim).is_ok()
+            && fits_one_cell(call, out.len());
+        if is_one_cell && self.routines.set(tables, rule, form).try_one(call, out) {
+            return Ok(());
+        }
+        run_cells(self.routines, call, out)
     }
+}
+
+/// Whether each array has the length for a single cell.
+#[inline(always)]
+fn fits_one_cell<R: Real>(call: &Call<'_, R>, out: usize) -> bool {
+    let sizes = call.tables.sizes();
+    let [inputs, outputs] = call.operation.lengths(sizes.dofs());
+    call.vertices.len() == (sizes.dim + 1) * sizes.dim
+        && call.x.len() == inputs
+        && out >= outputs
+        && call
+            .data
+            .fit_one_cell(sizes.dim, call.tables.samples(call.rule))
+}
+
+/// For any number of cells, with the checks that name a fault.
+#[inline(never)]
+fn run_cells<R: Real>(
+    routines: &Routines<R>,
+    call: &Call<'_, R>,
+    out: &mut [R],
+) -> Result<(), Error> {
+    let sizes = call.tables.sizes();
+    let (dim, [inputs, outputs]) = (sizes.dim, call.operation.lengths(sizes.dofs()));
+    let cells = count_cells(dim, call.vertices.len())?;
+    let points = call.tables.num_points(call.rule);
+    call.data
+        .equation()
+        .validate_shape(Extents { dim, cells, points })?;
+    require_length(call.x.len(), cells.saturating_mul(inputs), "x")?;
+    routines.run(call, cells, output(out, cells.saturating_mul(outputs))?)
 }
 
 /// From the length of `[cell][vertex][axis]`.
 #[inline(always)]
 pub(super) fn count_cells(dim: usize, len: usize) -> Result<usize, Error> {
     let each = (dim + 1) * dim;
-    // A single cell is spared the division.
-    let cells = if len == each { 1 } else { len.div_ceil(each) };
+    let cells = len.div_ceil(each);
     require_length(len, cells * each, "vertices").map(|()| cells)
 }

@@ -4,14 +4,14 @@ use super::engine::Engine;
 use crate::element::MAX_DOFS;
 use crate::equation::Equation;
 use crate::error::{Error, ErrorKind, output, require, require_length};
-use crate::field::{Diffusivity, Extents, Field, MAX_COMPONENTS};
+use crate::field::{Extents, Field, Layout, MAX_COMPONENTS};
 use crate::scalar::{Real, require_finite};
 use crate::tables::Points;
-use crate::tuned::Operation;
+use crate::tuned::{Call, Data, Datum, Form, Operation, Set, Shape};
 
 /// The fields, in the order in which a cell's coefficients hold them.
 const NAMES: [&str; 4] = ["diffusivity", "beta", "c", "f"];
-const F: usize = 3;
+const F: usize = Datum::F as usize;
 
 /// An equation for calls on one cell, which then check only that cell. See [`Kernel::prepare`](super::Kernel::prepare).
 ///
@@ -21,92 +21,92 @@ const F: usize = 3;
 #[derive(Clone, Copy, Debug)]
 pub struct Prepared<'k, R> {
     engine: Engine<'k, R>,
-    /// Its fields tell the layouts, and have no values.
-    equation: Equation<'k, R>,
-    weights: [R; 2],
     /// `[field][component]`, for those that are constant.
     constants: [[R; MAX_COMPONENTS]; 4],
-    /// `[rule][field]`
-    places: [[Place; 4]; 2],
-    /// `[rule]`: the number of a cell's coefficients without f, and with it.
-    lengths: [[usize; 2]; 2],
-    is_definite: bool,
+    /// For each of the two rules.
+    plans: [Plan<'k, R>; 2],
+    /// The lengths of a cell's vertices and of its vector.
+    lengths: [usize; 2],
 }
 
-/// Where a field's values are.
+/// What the calls on one rule share.
+#[derive(Clone, Copy, Debug)]
+struct Plan<'k, R> {
+    form: Form<R>,
+    routines: &'k Set<R>,
+    /// `[field]`
+    places: [Place; 4],
+    /// The number of a cell's coefficients without f, and with it.
+    lengths: [usize; 2],
+}
+
+/// Where a field's values are. The narrow types spare the calls some checks.
 #[derive(Clone, Copy, Debug)]
 enum Place {
     /// Among the constants, with this many components.
     Constant(u8),
-    /// In this range of a cell's coefficients.
+    /// Among a cell's coefficients, with this start and length.
     Given(u32, u32),
+}
+
+impl<'k, R: Real> Plan<'k, R> {
+    fn new(engine: Engine<'k, R>, rule: Points, equation: &Equation<'_, R>) -> Self {
+        let (tables, dim) = (engine.tables, engine.tables.sizes().dim);
+        let mut form = engine.form(equation);
+        let (mut places, mut lengths) = ([Place::Constant(0); 4], [0; 2]);
+        for (i, field) in equation.fields().iter().enumerate() {
+            // f is at the source points in every call.
+            let points = tables.num_points(if i == F { Points::Source } else { rule });
+            let len = field.len(
+                form.components(dim)[i],
+                Extents {
+                    dim,
+                    cells: 1,
+                    points,
+                },
+            );
+            lengths[0] = lengths[1];
+            places[i] = if matches!(field, Field::Zero | Field::Constant(_)) {
+                Place::Constant(len as u8)
+            } else {
+                lengths[1] += len;
+                Place::Given(lengths[0] as u32, len as u32)
+            };
+        }
+
+        if rule == Points::Operator {
+            form.layouts[F] = Layout::Zero;
+        }
+        Self {
+            form,
+            routines: engine.routines.set(tables, rule, &form),
+            places,
+            lengths,
+        }
+    }
 }
 
 impl<'k, R: Real> Prepared<'k, R> {
     pub(super) fn new(engine: Engine<'k, R>, equation: &Equation<'_, R>) -> Result<Self, Error> {
-        let dim = engine.tables.sizes().dim;
-        equation.validate_parameters(dim)?;
-        let fields = [
-            equation.diffusivity.field(),
-            equation.beta,
-            equation.c,
-            equation.f,
-        ];
-        let components = [equation.diffusivity.components(dim), dim, 1, 1];
+        let sizes = engine.tables.sizes();
+        equation.validate_parameters(sizes.dim)?;
+        let components = engine.form(equation).components(sizes.dim);
         let mut constants = [[R::zero(); MAX_COMPONENTS]; 4];
-        let (mut places, mut lengths) = ([[Place::Constant(0); 4]; 2], [[0; 2]; 2]);
-        for (i, field) in fields.iter().enumerate() {
+        for (i, field) in equation.fields().iter().enumerate() {
             if let Field::Constant(values) = field {
                 require_length(values.len(), components[i], NAMES[i])?;
                 require_finite(values, NAMES[i])?;
                 constants[i][..values.len()].copy_from_slice(values);
             }
-            for rule in [Points::Operator, Points::Source] {
-                // f is at the source points in every call.
-                let points = engine
-                    .tables
-                    .num_points(if i == F { Points::Source } else { rule });
-                let len = field.len(
-                    components[i],
-                    Extents {
-                        dim,
-                        cells: 1,
-                        points,
-                    },
-                );
-                let [before, end] = &mut lengths[rule as usize];
-                *before = *end;
-                places[rule as usize][i] = if matches!(field, Field::Constant(_)) {
-                    Place::Constant(len as u8)
-                } else {
-                    *end += len;
-                    Place::Given(*before as u32, *end as u32)
-                };
-            }
         }
-        let is_definite = matches!(fields[0], Field::Zero | Field::Constant(_));
-        if is_definite {
-            equation.diffusivity.require_definite(dim)?;
+        if let Field::Zero | Field::Constant(_) = equation.diffusivity.field() {
+            equation.diffusivity.require_definite(sizes.dim)?;
         }
-        let diffusivity = match equation.diffusivity {
-            Diffusivity::Identity => Diffusivity::Identity,
-            Diffusivity::Scalar(field) => Diffusivity::Scalar(field.emptied()),
-            Diffusivity::Tensor(field) => Diffusivity::Tensor(field.emptied()),
-        };
-        let layouts = Equation::new(equation.epsilon, equation.beta.emptied())
-            .with_c(equation.c.emptied())
-            .with_f(equation.f.emptied())
-            .with_scales(equation.scales)
-            .with_diffusivity(diffusivity)
-            .with_axisymmetry(equation.axisymmetric);
         Ok(Self {
             engine,
-            equation: layouts,
-            weights: engine.weights(equation),
             constants,
-            places,
-            lengths,
-            is_definite,
+            plans: [Points::Operator, Points::Source].map(|rule| Plan::new(engine, rule, equation)),
+            lengths: [(sizes.dim + 1) * sizes.dim, sizes.dofs()],
         })
     }
 
@@ -118,33 +118,49 @@ impl<'k, R: Real> Prepared<'k, R> {
         [vertices, coefficients, x]: [&[R]; 3],
         out: &mut [R],
     ) -> Result<(), Error> {
-        let (sizes, [without_f, with_f]) =
-            (self.engine.tables.sizes(), self.lengths[rule as usize]);
-        let [inputs, outputs] = operation.lengths(sizes.dofs());
-        require_length(vertices.len(), (sizes.dim + 1) * sizes.dim, "vertices")?;
-        if rule == Points::Source || coefficients.len() != without_f {
-            require_length(coefficients.len(), with_f, "coefficients")?;
+        let (plan, [inputs, outputs]) = (
+            &self.plans[rule as usize],
+            operation.lengths(self.lengths[1]),
+        );
+        require_length(vertices.len(), self.lengths[0], "vertices")?;
+        if rule == Points::Source || coefficients.len() != plan.lengths[0] {
+            require_length(coefficients.len(), plan.lengths[1], "coefficients")?;
         }
         require_length(x.len(), inputs, "x")?;
         let out = output(out, outputs)?;
 
-        let values = |field: usize| match self.places[rule as usize][field] {
+        let values = |field: usize| match plan.places[field] {
             Place::Constant(len) => &self.constants[field][..len.into()],
-            Place::Given(start, end) => &coefficients[start as usize..end as usize],
+            Place::Given(start, len) => {
+                &coefficients[start as usize..start as usize + len as usize]
+            }
         };
-        let mut equation = self.equation;
-        if let Diffusivity::Scalar(field) | Diffusivity::Tensor(field) = &mut equation.diffusivity {
-            field.set_values(values(0));
+        let k = if plan.form.shape == Shape::Identity {
+            &[]
+        } else {
+            values(0)
+        };
+        let f = if rule == Points::Source {
+            values(F)
+        } else {
+            &[]
+        };
+        let data = Data {
+            form: &plan.form,
+            values: [k, values(1), values(2), f],
+        };
+        let call = Call {
+            tables: self.engine.tables,
+            operation,
+            rule,
+            data,
+            vertices,
+            x,
+            is_checked: false,
+        };
+        if plan.routines.try_one(&call, out) {
+            return Ok(());
         }
-        equation.beta.set_values(values(1));
-        equation.c.set_values(values(2));
-        if rule == Points::Source {
-            equation.f.set_values(values(F));
-        }
-        let mut call = self
-            .engine
-            .call(operation, rule, &equation, self.weights, vertices, x);
-        call.is_definite = self.is_definite;
         self.engine.routines.run(&call, 1, out)
     }
 
@@ -178,15 +194,10 @@ impl<'k, R: Real> Prepared<'k, R> {
         matrix: &mut [R],
         load: &mut [R],
     ) -> Result<(), Error> {
-        let Equation {
-            diffusivity,
-            beta,
-            c,
-            ..
-        } = self.equation;
-        let at_points = [diffusivity.field(), beta, c]
-            .iter()
-            .any(|field| matches!(field, Field::AtPoints(_)));
+        let at_points = self.plans[Points::Operator as usize]
+            .form
+            .layouts
+            .contains(&Layout::AtPoints);
         let tables = self.engine.tables;
         require(
             !at_points || tables.rule(Points::Operator) == tables.rule(Points::Source),

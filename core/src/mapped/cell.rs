@@ -3,13 +3,13 @@
 use super::rule::{HostRule, refuse_vertex_fields, require_dofs, require_square};
 use crate::basis::Tabulation;
 use crate::equation::Equation;
-use crate::error::{Error, ErrorKind, output, require, require_length};
-use crate::field::Field;
+use crate::error::{Error, ErrorKind, output, require};
+use crate::field::{Field, Layout};
 use crate::norm::{ErrorNorms, error_norms};
 use crate::plain::{Sample, Term};
-use crate::scalar::{Scalar, input, is_finite, require_finite};
+use crate::scalar::{Scalar, input, is_finite};
 use crate::solution::State;
-use crate::tuned::{MappedCall, MappedRoutines, Operation};
+use crate::tuned::{Data, Form, MappedCall, MappedRoutines, Operation};
 
 /// A curved cell, quadrilateral or hexahedron, with at most 384 unknowns.
 ///
@@ -27,33 +27,20 @@ pub struct MappedCell<'a, T> {
 
 impl<'a, T: Scalar> MappedCell<'a, T> {
     /// From the quadrature weights times |det J|, and the physical basis at those points.
+    #[inline(always)]
     pub fn new(dim: usize, weights: &'a [T], basis: Tabulation<'a, T>) -> Result<Self, Error> {
         let rule = HostRule::new(dim, weights)?;
         let points = rule.points();
-        let [sigma, div_sigma, u, grad_u] =
-            [basis.sigma, basis.div_sigma, basis.u, basis.grad_u].map(<[T]>::len);
-        let others_agree = sigma == dim * div_sigma && grad_u == dim * u;
-        let fit = div_sigma.is_multiple_of(points) && u.is_multiple_of(points);
-        require(fit || !others_agree, ErrorKind::WrongLength, "weights")?;
-        let sigma_dofs = rule.functions(&[(sigma, dim), (div_sigma, 1)]);
-        let u_dofs = rule.functions(&[(grad_u, dim), (u, 1)]);
-        let arrays = [
-            (basis.sigma, sigma_dofs * dim, "sigma"),
-            (basis.div_sigma, sigma_dofs, "div_sigma"),
-            (basis.u, u_dofs, "u"),
-            (basis.grad_u, u_dofs * dim, "grad_u"),
-        ];
-        let tuned = MappedRoutines::new().map(|routines: MappedRoutines<T>| {
-            let gain = arrays.iter().fold(T::zero(), |sum, array| {
-                sum + (routines.absolute_sum)(array.0)
-            });
-            (routines, gain)
-        });
-        for (values, each, name) in arrays {
-            require_length(values.len(), points * each, name)?;
-            if !tuned.is_some_and(|(_, gain)| is_finite(gain)) {
-                require_finite(values, name)?;
-            }
+        let arrays = [basis.sigma, basis.div_sigma, basis.u, basis.grad_u];
+        let tuned = MappedRoutines::new()
+            .map(|routines: MappedRoutines<T>| (routines, (routines.absolute_sum)(&arrays)));
+        let [sigma_dofs, u_dofs] = [basis.div_sigma, basis.u].map(|values| values.len() / points);
+        let lengths =
+            [sigma_dofs * dim, sigma_dofs, u_dofs, u_dofs * dim].map(|each| each * points);
+        if (0..4).any(|i| arrays[i].len() != lengths[i])
+            || !tuned.is_some_and(|(_, gain)| is_finite(gain))
+        {
+            examine(&rule, basis)?;
         }
         require_dofs(sigma_dofs, u_dofs)?;
         Ok(Self {
@@ -72,13 +59,8 @@ impl<'a, T: Scalar> MappedCell<'a, T> {
         self
     }
 
-    fn term(&self, equation: Equation<'a, T>) -> Result<CellTerm<'_, T>, Error> {
-        refuse_vertex_fields(&[
-            equation.beta,
-            equation.c,
-            equation.f,
-            equation.diffusivity.field(),
-        ])?;
+    fn term<'s>(&'s self, equation: Equation<'s, T>) -> Result<CellTerm<'s, T>, Error> {
+        refuse_vertex_fields(&equation.fields())?;
         equation.validate(self.rule.dim, self.rule.points())?;
         self.rule.validate_radii(&equation, false)?;
         Ok(CellTerm {
@@ -87,6 +69,7 @@ impl<'a, T: Scalar> MappedCell<'a, T> {
         })
     }
 
+    #[inline(always)]
     fn integrate(
         &self,
         operation: Operation,
@@ -94,26 +77,48 @@ impl<'a, T: Scalar> MappedCell<'a, T> {
         x: &[T],
         out: &mut [T],
     ) -> Result<(), Error> {
-        let term = self.term(equation)?;
-        let [inputs, outputs] = operation.lengths(term.dofs());
-        input(x, inputs, "x")?;
-        let out = output(out, outputs)?;
-        if let Some((routines, gain)) = self.tuned {
+        let (rule, [inputs, outputs]) =
+            (&self.rule, operation.lengths(self.sigma_dofs + self.u_dofs));
+        let form = Form::new(&equation, rule.dim, T::one());
+        let data = Data::new(&form, &equation);
+        if let Some((routines, gain)) = &self.tuned
+            && let Some(out) = out.get_mut(..outputs)
+            && x.len() == inputs
+            && equation.validate_parameters(rule.dim).is_ok()
+            && !form.layouts.contains(&Layout::AtVertices)
+            && data.fit_one_cell(rule.dim, &Layout::samples(rule.dim, rule.points()))
+            && (!form.axisymmetric || rule.validate_radii(&data.equation(), false).is_ok())
+        {
             let call = MappedCall {
                 operation,
-                equation: &equation,
-                weights: self.rule.weights,
-                radii: self.rule.radii,
-                basis: self.basis,
+                data,
+                weights: rule.weights,
+                radii: rule.radii,
+                basis: &self.basis,
                 dofs: [self.sigma_dofs, self.u_dofs],
-                gain,
+                gain: *gain,
                 x,
             };
-            if routines.integrate[self.rule.dim - 2](&call, out) {
+            if routines.integrate[rule.dim - 2](&call, out) {
                 return Ok(());
             }
         }
-        // Other scalars, negative weights, and results near overflow.
+        self.integrate_plainly(operation, &data, x, out)
+    }
+
+    /// With the checks that name a fault. Also for other scalars, negative weights, and results near overflow.
+    #[inline(never)]
+    fn integrate_plainly(
+        &self,
+        operation: Operation,
+        data: &Data<'_, T>,
+        x: &[T],
+        out: &mut [T],
+    ) -> Result<(), Error> {
+        let term = self.term(data.equation())?;
+        let [inputs, outputs] = operation.lengths(term.dofs());
+        input(x, inputs, "x")?;
+        let out = output(out, outputs)?;
         match operation {
             Operation::Matrix => term.matrix(out),
             Operation::Load => term.vector(out),
@@ -127,6 +132,7 @@ impl<'a, T: Scalar> MappedCell<'a, T> {
     }
 
     /// The cell matrix A.
+    #[inline(always)]
     pub fn matrix(&self, equation: &Equation<'a, T>, out: &mut [T]) -> Result<(), Error> {
         self.integrate(Operation::Matrix, equation.with_f(Field::Zero), &[], out)
     }
@@ -217,6 +223,23 @@ impl<'a, T: Scalar> MappedCell<'a, T> {
             u,
         }
     }
+}
+
+/// The exact checks of a basis, which name the array at fault.
+#[cold]
+fn examine<T: Scalar>(rule: &HostRule<'_, T>, basis: Tabulation<'_, T>) -> Result<(), Error> {
+    let (dim, points) = (rule.dim, rule.points());
+    let [sigma, div_sigma, u, grad_u] =
+        [basis.sigma, basis.div_sigma, basis.u, basis.grad_u].map(<[T]>::len);
+    let others_agree = sigma == dim * div_sigma && grad_u == dim * u;
+    let fit = div_sigma.is_multiple_of(points) && u.is_multiple_of(points);
+    require(fit || !others_agree, ErrorKind::WrongLength, "weights")?;
+    let of_sigma = points * rule.functions(&[(sigma, dim), (div_sigma, 1)]);
+    let of_u = points * rule.functions(&[(grad_u, dim), (u, 1)]);
+    input(basis.sigma, of_sigma * dim, "sigma")?;
+    input(basis.div_sigma, of_sigma, "div_sigma")?;
+    input(basis.u, of_u, "u")?;
+    input(basis.grad_u, of_u * dim, "grad_u")
 }
 
 struct CellTerm<'a, T> {

@@ -4,7 +4,7 @@ use crate::element::MAX_MAPPED_DOFS;
 use crate::equation::{CellPoint, Equation};
 use crate::error::{Error, ErrorKind, require};
 use crate::field::Field;
-use crate::scalar::{Scalar, input, require_finite};
+use crate::scalar::{Scalar, input, is_finite, require_finite};
 
 /// Single weights may be negative, as some rules have them, but not their sum.
 #[derive(Clone, Copy, Debug)]
@@ -15,13 +15,16 @@ pub(super) struct HostRule<'a, T> {
 }
 
 impl<'a, T: Scalar> HostRule<'a, T> {
+    #[inline(always)]
     pub fn new(dim: usize, weights: &'a [T]) -> Result<Self, Error> {
         require(dim == 2 || dim == 3, ErrorKind::Unsupported, "dimension")?;
         require(!weights.is_empty(), ErrorKind::WrongLength, "weights")?;
-        require_finite(weights, "weights")?;
         let measure = weights.iter().fold(T::zero(), |sum, &weight| sum + weight);
-        require_square(measure)?;
-        require(measure > T::zero(), ErrorKind::DegenerateCell, "weights")?;
+        if !(is_finite(measure) && measure > T::zero()) {
+            require_finite(weights, "weights")?;
+            require_square(measure)?;
+            require(measure > T::zero(), ErrorKind::DegenerateCell, "weights")?;
+        }
         Ok(Self {
             dim,
             weights,

@@ -59,9 +59,10 @@ pub fn lattice(dim: usize, degree: usize) -> Result<impl Iterator<Item = [f64; 4
 }
 
 fn indices(dim: usize, degree: usize) -> impl Iterator<Item = [usize; 3]> {
-    (0..=degree * (dim - 2)).flat_map(move |k| {
-        (0..=degree - k).flat_map(move |j| (0..=degree - k - j).map(move |i| [i, j, k]))
-    })
+    let side = degree + 1;
+    (0..side.pow(dim as u32))
+        .map(move |index| [index % side, index / side % side, index / (side * side)])
+        .filter(move |[i, j, k]| i + j + k <= degree)
 }
 
 impl Step {

@@ -24,6 +24,9 @@ pub(crate) fn fill<R: Real>(basis: &Basis, layout: &mut Layout, storage: &mut [R
     fill_all(basis, layout, &mut |index, value| {
         storage[index] = number(value)
     });
+    let points =
+        |rule: usize| &storage[layout.rules[rule].points..][..5 * layout.rules[rule].count];
+    layout.has_one_rule = points(0) == points(1);
 }
 
 fn fill_all(basis: &Basis, layout: &mut Layout, set: Set<'_>) {
@@ -58,6 +61,9 @@ fn fill_all(basis: &Basis, layout: &mut Layout, set: Set<'_>) {
             let slot = mass.whiten(&slot);
             from_fn(|mode| dot(&whitened[mode], &slot))
         });
+    }
+    if layout.element.degree() == 0 {
+        means(&expansions, layout, set);
     }
     modal(&expansions, layout, set);
     tensors(&expansions, layout, set);
@@ -147,6 +153,21 @@ fn sampled(modes: &[Nodal], layout: &Layout, set: Set<'_>) {
                 );
             }
         });
+    }
+}
+
+/// The first mode is the constant 1, so its coefficient is the mean.
+fn means(expansions: &[Function], layout: &Layout, set: Set<'_>) {
+    let sizes = layout.sizes;
+    for unknown in [Unknown::Sigma, Unknown::U] {
+        let [by_function, by_component] = [0, 2].map(|table| 16 * (table + unknown as usize));
+        for (function, expansion) in expansions[sizes.range(unknown)].iter().enumerate() {
+            for a in 0..=sizes.dim {
+                let mean = expansion[slot(sizes.dim, a)][0];
+                set(by_function + 4 * function + a, mean);
+                set(by_component + 4 * a + function, mean);
+            }
+        }
     }
 }
 

@@ -8,6 +8,7 @@ pub(crate) use views::*;
 
 use crate::basis::Basis;
 use crate::element::Element;
+use crate::field;
 use crate::lattice::{Lattice, Nodal};
 use crate::quadrature::Rule;
 use crate::scalar::Real;
@@ -22,6 +23,8 @@ pub enum Points {
     /// are then needed here too.
     Source,
 }
+
+const MEANS_LEN: usize = size_of::<Means<u8>>();
 
 /// The index of the facet rule, after the two of [`Points`].
 const FACET: usize = 2;
@@ -41,6 +44,10 @@ pub(crate) struct Layout {
     lattice: Lattice,
     sizes: Sizes,
     is_builtin: bool,
+    /// Whether the source rule has the points of the operator rule.
+    has_one_rule: bool,
+    /// `[rule][layout]`: how often a cell has each component of a field.
+    samples: [[usize; 5]; 2],
     /// The numbers before the first aligned one, and those after it.
     offset: usize,
     len: usize,
@@ -66,11 +73,24 @@ impl Layout {
             len += size.next_multiple_of(MAX_LANES);
             start
         };
+        // These two come first, where they are found without a look-up.
+        let operator = element.operator_rule();
+        let sizes = Sizes::new(element, operator.num_points(), lanes);
+        reserve(MEANS_LEN);
+        let sampled = [operator, source].map(|rule| {
+            reserve(
+                Sampled {
+                    sizes,
+                    points: rule.num_points(),
+                }
+                .len(),
+            )
+        });
         let facet = Rule::of(
             element.dim() - 1,
             source.degree().max(2 * element.degree() + 2),
         );
-        let rules = [element.operator_rule(), source, facet].map(|rule| {
+        let rules = [operator, source, facet].map(|rule| {
             let count = rule.num_points();
             RuleLayout {
                 rule,
@@ -78,18 +98,19 @@ impl Layout {
                 points: reserve(5 * count),
             }
         });
-        let sizes = Sizes::new(element, rules[0].count, lanes);
+
         Self {
             element,
             lattice: element.lattice(),
             sizes,
             is_builtin: basis.is_builtin,
+            has_one_rule: false,
+            samples: [0, 1].map(|rule| field::Layout::samples(sizes.dim, rules[rule].count)),
             offset: 0,
             gain: 0.0,
             nodal: reserve(sizes.u * sizes.dofs() * 4),
             modal: [1, lanes].map(|width| reserve(Modal { sizes, width }.len())),
-            sampled: [rules[0].count, rules[1].count]
-                .map(|points| reserve(Sampled { sizes, points }.len())),
+            sampled,
             tabulated: reserve(Tabulated(sizes).len()),
             tensors: reserve(Tensors(sizes).len()),
             rules,
@@ -151,6 +172,17 @@ impl<'k, R: Real> Tables<'k, R> {
         self.layout.rules[points as usize].count
     }
 
+    #[inline(always)]
+    pub fn has_one_rule(&self) -> bool {
+        self.layout.has_one_rule
+    }
+
+    /// [`field::Layout::samples`] on a rule.
+    #[inline(always)]
+    pub fn samples(&self, points: Points) -> &'k [usize; 5] {
+        &self.layout.samples[points as usize]
+    }
+
     pub fn num_facet_points(&self) -> usize {
         self.layout.rules[FACET].count
     }
@@ -191,6 +223,20 @@ impl<'k, R: Real> Tables<'k, R> {
         })
     }
 
+    #[inline(always)]
+    pub fn means(&self) -> &'k Means<R> {
+        &self
+            .storage
+            .as_chunks()
+            .0
+            .as_chunks()
+            .0
+            .as_chunks()
+            .0
+            .as_chunks()
+            .0[0]
+    }
+
     /// The table of a view.
     #[inline(always)]
     pub fn modal(&self, view: Modal) -> &'k [R] {
@@ -199,7 +245,11 @@ impl<'k, R: Real> Tables<'k, R> {
 
     #[inline(always)]
     pub fn sampled(&self, view: Sampled, rule: Points) -> &'k [R] {
-        &self.storage[self.layout.sampled[rule as usize]..][..view.len()]
+        let start = match rule {
+            Points::Operator => MEANS_LEN,
+            Points::Source => self.layout.sampled[rule as usize],
+        };
+        &self.storage[start..][..view.len()]
     }
 
     #[inline(always)]

@@ -111,7 +111,17 @@ pub(crate) struct Rows<'a, R> {
     pub stride: usize,
 }
 
-impl<R: Copy> Rows<'_, R> {
+impl<'a, R: Copy> Rows<'a, R> {
+    /// With one value in each row.
+    #[inline(always)]
+    pub fn column(values: &'a [R]) -> Self {
+        Self {
+            values,
+            count: values.len(),
+            stride: 1,
+        }
+    }
+
     #[inline(always)]
     pub fn at(self, row: usize, column: usize) -> R {
         self.values[row * self.stride + column]
@@ -194,6 +204,10 @@ impl Modal {
     }
 }
 
+/// At the lowest order, the mean of each component of each basis function: as `[field][function][a]`, and then
+/// as `[field][a][function]`. `a` counts as in [`Tabulated`].
+pub(crate) type Means<R> = [[[[R; 4]; 4]; 2]; 2];
+
 /// Rows of values along the points of a rule. Padded points lie at the centroid, with no weight.
 #[derive(Clone, Copy)]
 pub(crate) struct Sampled {
@@ -216,6 +230,12 @@ impl Sampled {
     #[inline(always)]
     pub fn axes(self) -> Grid {
         self.grid(0, self.sizes.dim)
+    }
+
+    /// Those, and then the weights.
+    #[inline(always)]
+    pub fn rule(self) -> Grid {
+        self.grid(0, self.sizes.dim + 1)
     }
 
     /// The weights, which add up to 1, and their square roots.
@@ -250,17 +270,6 @@ impl Tabulated {
             start: (before + a * stride) * sizes.points,
             rows: sizes.points,
             stride,
-        }
-    }
-
-    /// `[a][function]` at one point.
-    #[inline(always)]
-    pub fn at_point<R>(self, table: &[R], unknown: Unknown, point: usize) -> Rows<'_, R> {
-        let first = self.grid(unknown, 0);
-        Rows {
-            values: &table[first.index(point, 0)..],
-            count: self.0.dim + 1,
-            stride: first.rows * first.stride,
         }
     }
 

@@ -1,10 +1,11 @@
 //! The inputs of a tuned routine, and the sizes that it works with.
 
+use super::form::Data;
 use crate::element::Element;
-use crate::equation::Equation;
-use crate::field::Field;
+use crate::error::Error;
+use crate::field::Layout;
 use crate::scalar::Real;
-use crate::tables::{Points, Sizes, Tables};
+use crate::tables::{Points, Sampled, Sizes, Tables};
 
 /// In place of a degree: the routine serves every degree, and reads its sizes from the tables.
 pub(super) const ANY: usize = usize::MAX;
@@ -38,43 +39,54 @@ impl Operation {
     }
 }
 
-/// Inputs whose lengths, ε and scales have been checked.
+/// The inputs of an operation. Their lengths, ε and the scales are checked before a routine gets them.
 #[derive(Clone, Copy)]
 pub(crate) struct Call<'a, R> {
     pub tables: Tables<'a, R>,
     pub operation: Operation,
     pub rule: Points,
-    pub equation: &'a Equation<'a, R>,
-    /// Of the flux and balance residuals, times the measure of the reference cell.
-    pub weights: [R; 2],
+    /// Its weights include the measure of the reference cell. On the operator rule f is zero.
+    pub data: Data<'a, R>,
     pub vertices: &'a [R],
     pub x: &'a [R],
-    /// Whether K is known to be definite.
-    pub is_definite: bool,
     /// Whether all values have been checked.
     pub is_checked: bool,
 }
 
 impl<'a, R: Real> Call<'a, R> {
-    /// f, which calls on the operator rule ignore.
+    /// Visits the call on each of its cells, of which there is at least one.
     #[inline(always)]
-    pub(super) fn f(&self) -> &'a Field<'a, R> {
-        match self.rule {
-            Points::Source => &self.equation.f,
-            Points::Operator => &Field::Zero,
+    pub(super) fn try_each_cell(
+        &self,
+        cells: usize,
+        mut visit: impl FnMut(usize, &Self) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let [vertices, x] = [self.vertices, self.x].map(|values| values.len() / cells);
+        let (fields, mut one) = (self.data.values.map(|values| values.len() / cells), *self);
+        for cell in 0..cells {
+            let part = |values: &'a [R], len| &values[cell * len..][..len];
+            for i in 0..4 {
+                if self.data.form.layouts[i] != Layout::Constant {
+                    one.data.values[i] = part(self.data.values[i], fields[i]);
+                }
+            }
+            (one.vertices, one.x) = (part(self.vertices, vertices), part(self.x, x));
+            visit(cell, &one)?;
         }
+        Ok(())
     }
 
-    /// Whether β or c varies within cells.
+    /// The table of the call's rule, in a routine for degree `K`.
     #[inline(always)]
-    pub(super) fn has_varying_transport(&self) -> bool {
-        self.equation.beta.varies_within_cells() || self.equation.c.varies_within_cells()
-    }
-
-    /// Whether K or the radius does, so that the flux residual needs quadrature too.
-    #[inline(always)]
-    pub(super) fn has_varying_medium(&self) -> bool {
-        self.equation.axisymmetric || self.equation.diffusivity.field().varies_within_cells()
+    pub(super) fn sampled<const K: usize>(&self, view: Sampled) -> &'a [R] {
+        self.tables.sampled(
+            view,
+            if const { K == ANY } {
+                self.rule
+            } else {
+                Points::Operator
+            },
+        )
     }
 
     /// In dimension `D`, for degree `K` or [`ANY`], with tables laid out for `lanes`.

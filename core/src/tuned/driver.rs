@@ -1,89 +1,78 @@
 //! Takes the cells of a call through the routines, once their values have been checked.
 
 use super::call::{Call, Operation};
-use super::routines::{Pair, Routines};
+use super::form::Form;
+use super::routines::{Routines, Set};
 use crate::error::{Error, ErrorKind, require};
-use crate::field::Field;
 use crate::geometry::Simplex;
 use crate::scalar::{Real, require_finite};
+use crate::tables::{Points, Tables};
+
+impl<R: Real> Set<R> {
+    /// A single cell is checked by its routine, which has its geometry and result at hand. If that leaves
+    /// a doubt, this is false, nothing is written, and the cell is [run](Routines::run) as a batch is.
+    #[inline(always)]
+    pub fn try_one(&self, call: &Call<'_, R>, out: &mut [R]) -> bool {
+        (self.0[call.operation as usize].single)(call, out)
+    }
+}
 
 impl<R: Real> Routines<R> {
-    /// `out` has the length of the results of `cells` cells.
+    /// Those that serve a form on a rule.
     #[inline(always)]
-    pub fn run(&self, call: &Call<'_, R>, cells: usize, out: &mut [R]) -> Result<(), Error> {
-        // A single cell is checked by its routine, which has its geometry and result at hand.
-        if cells == 1 && self.is_usual(call) {
-            let is_definite = call.is_definite || (self.screen_diffusivity)(call).0;
-            if is_definite && (self.usual[kind(call)].single)(call, 0, out) {
-                return Ok(());
-            }
+    pub fn set(&self, tables: Tables<'_, R>, rule: Points, form: &Form<R>) -> &Set<R> {
+        if form.has_varying_medium() || rule == Points::Source && !tables.has_one_rule() {
+            &self.general
+        } else {
+            &self.usual
         }
-        self.check_and_run(call, cells, out)
     }
 
-    #[inline(always)]
-    fn is_usual(&self, call: &Call<'_, R>) -> bool {
-        !call.has_varying_medium()
-            && call.tables.num_points(call.rule) == call.tables.sizes().points
-    }
-
+    /// `out` has the length of the results of `cells` cells.
     #[inline(never)]
-    fn check_and_run(&self, call: &Call<'_, R>, cells: usize, out: &mut [R]) -> Result<(), Error> {
+    pub fn run(&self, call: &Call<'_, R>, cells: usize, out: &mut [R]) -> Result<(), Error> {
+        if cells == 0 {
+            return Ok(());
+        }
         let verdict = (self.screen)(call, cells);
         if !(verdict.is_surely_valid && verdict.is_bounded) {
-            for cell in 0..cells {
-                self.examine(call, cell, cells)
-                    .map_err(|error| error.in_cell(cell))?;
-            }
+            call.try_each_cell(cells, |cell, call| {
+                self.examine(call).map_err(|error| error.in_cell(cell))
+            })?;
         }
-        let call = &Call {
-            is_checked: true,
-            ..*call
-        };
-        let set = if self.is_usual(call) {
-            &self.usual
-        } else {
-            &self.general
-        };
-        let Pair { single, batch } = set[kind(call)];
-        let is_uniform = !call.has_varying_medium() && !call.has_varying_transport();
-        if cells >= self.group
+        let (call, form) = (
+            Call {
+                is_checked: true,
+                ..*call
+            },
+            call.data.form,
+        );
+        let routine = self.set(call.tables, call.rule, form).0[call.operation as usize];
+        let is_uniform = !form.has_varying_medium() && !form.has_varying_transport();
+        if cells >= routine.group
             && (call.operation != Operation::Matrix || is_uniform || self.batches_any_matrix)
         {
-            batch(call, cells, out);
-        } else {
-            for cell in 0..cells {
-                single(call, cell, out);
-            }
+            (routine.batch)(&call, cells, out);
+            return Ok(());
         }
-        Ok(())
+        let len = out.len() / cells;
+        call.try_each_cell(cells, |cell, call| {
+            (routine.single)(call, &mut out[cell * len..][..len]);
+            Ok(())
+        })
     }
 
     /// The exact checks of one cell, which name its fault.
     #[cold]
-    fn examine(&self, call: &Call<'_, R>, cell: usize, cells: usize) -> Result<(), Error> {
-        let dim = call.tables.sizes().dim;
-        let equation = &call.equation.with_f(*call.f()).of_cell(cell, cells);
-        let [vertices, x] = [call.vertices, call.x]
-            .map(|values| Field::PerCell(values).of_cell(cell, cells).values());
-        Simplex::new(dim, vertices)?.radii(equation.axisymmetric)?;
+    fn examine(&self, call: &Call<'_, R>) -> Result<(), Error> {
+        let (dim, equation) = (call.tables.sizes().dim, call.data.equation());
+        Simplex::new(dim, call.vertices)?.radii(equation.axisymmetric)?;
         equation.validate(dim, call.tables.num_points(call.rule))?;
-        require_finite(x, "x")?;
-        let verdict = (self.screen)(
-            &Call {
-                equation,
-                vertices,
-                x,
-                ..*call
-            },
-            1,
-        );
-        require(verdict.is_bounded, ErrorKind::Overflow, "result")
+        require_finite(call.x, "x")?;
+        require(
+            (self.screen)(call, 1).is_bounded,
+            ErrorKind::Overflow,
+            "result",
+        )
     }
-}
-
-/// The index in a [`Set`](super::routines::Set).
-#[inline(always)]
-fn kind<R>(call: &Call<'_, R>) -> usize {
-    usize::from(call.operation != Operation::Matrix)
 }

@@ -1,14 +1,15 @@
-//! The Cholesky factor of K in each lane.
+//! K in each lane, factorised as L diag(d) Lᵀ.
 
 use super::pack::Pack;
 use crate::medium::{PIVOT_MARGIN, SYMMETRY_MARGIN};
 use crate::scalar::precision;
 
-/// The lower triangle C with C Cᵀ = K, as [`Medium`](crate::Medium) has it. It is finite for the
-/// K = 0 that pads a pack.
+/// The factor of [`Medium`](crate::Medium) without its square roots, which would delay all that follows.
 pub(super) struct Factor<P, const D: usize> {
+    /// L, of which the part below the unit diagonal counts.
     pub lower: [[P; D]; D],
-    /// Of the diagonal.
+    /// d, which is greater than zero whatever finite K it is from.
+    pub pivots: [P; D],
     pub reciprocals: [P; D],
     /// True only if K passes the test of `Medium` in every lane.
     pub is_surely_definite: bool,
@@ -18,14 +19,13 @@ impl<P: Pack, const D: usize> Factor<P, D> {
     #[inline(always)]
     pub fn scalar(k: P) -> Self {
         let tiny = P::splat(precision::<P::Real>().1);
-        let (root, mut lower) = ((k + tiny).sqrt(), [[P::zero(); D]; D]);
-        for i in 0..D {
-            lower[i][i] = root;
-        }
+        let pivot = k.abs() + tiny;
         Self {
-            lower,
-            reciprocals: [P::number(1.0) / root; D],
-            is_surely_definite: (tiny + tiny).all_less(k),
+            lower: [[P::zero(); D]; D],
+            pivots: [pivot; D],
+            reciprocals: [P::number(1.0) / pivot; D],
+            // The product makes NaN of an infinity.
+            is_surely_definite: k.mul_add(P::zero(), tiny + tiny).all_less(k),
         }
     }
 
@@ -34,51 +34,55 @@ impl<P: Pack, const D: usize> Factor<P, D> {
     pub fn tensor(k: &[P]) -> Self {
         let (epsilon, tiny) = precision::<P::Real>();
         let (epsilon, tiny, k) = (P::splat(epsilon), P::splat(tiny), &k[..D * D]);
-        let (mut lower, mut reciprocals, mut is_surely_definite) =
-            ([[P::zero(); D]; D], [P::zero(); D], true);
+        let (mut lower, mut is_surely_definite) = ([[P::zero(); D]; D], true);
+        let [mut pivots, mut reciprocals] = [[P::zero(); D]; 2];
         for i in 0..D {
-            let mut pivot = k[i * D + i];
-            for j in 0..D {
+            // `scaled` is this row of L diag(d).
+            let (mut pivot, mut scaled) = (k[i * D + i], [P::zero(); D]);
+            each_axis!(D, |j| {
                 if j < i {
                     let skew = k[j * D + i] - k[i * D + j];
                     let allowed =
                         epsilon * P::number(SYMMETRY_MARGIN) * (k[i * D + i] + k[j * D + j]);
                     is_surely_definite &= skew.abs().all_less(allowed);
-                    let mut rest = skew.mul_add(P::number(0.5), k[i * D + j]);
+                    scaled[j] = skew.mul_add(P::number(0.5), k[i * D + j]);
                     if j == 1 {
-                        rest = rest - lower[i][0] * lower[1][0];
+                        scaled[j] = (-scaled[0]).mul_add(lower[1][0], scaled[j]);
                     }
-                    lower[i][j] = rest * reciprocals[j];
-                    pivot = pivot - lower[i][j] * lower[i][j];
+                    lower[i][j] = scaled[j] * reciprocals[j];
+                    pivot = (-scaled[j]).mul_add(lower[i][j], pivot);
                 }
-            }
-            let least = (epsilon * P::number(PIVOT_MARGIN)).mul_add(k[i * D + i].abs(), tiny);
-            is_surely_definite &= (least + least).all_less(pivot);
-            lower[i][i] = (pivot + tiny).sqrt();
-            reciprocals[i] = P::number(1.0) / lower[i][i];
+            });
+            let least =
+                (epsilon * P::number(2.0 * PIVOT_MARGIN)).mul_add(k[i * D + i].abs(), tiny + tiny);
+            is_surely_definite &= least.all_less(pivot);
+            pivots[i] = pivot.abs() + tiny;
+            reciprocals[i] = P::number(1.0) / pivots[i];
         }
         Self {
             lower,
+            pivots,
             reciprocals,
             is_surely_definite,
         }
     }
 
-    /// Multiplies the first matrix by C⁻¹, and the second by Cᵀ.
+    /// A bound on how much K^(1/2) and K^(−1/2) enlarge a vector: the sums of the rows of |C| for
+    /// C = L diag(√d), and of a matrix that bounds |C⁻¹|.
     #[inline(always)]
-    pub fn apply(&self, [sigma, gradient]: &mut [[[P; D]; D]; 2]) {
-        for a in 0..D {
-            for i in 0..D {
-                let (mut rest, mut sum) = (sigma[i][a], P::nothing());
-                for j in 0..D {
-                    if j < i {
-                        rest = rest - self.lower[i][j] * sigma[j][a];
-                    } else {
-                        sum = self.lower[j][i].mul_add(gradient[j][a], sum);
-                    }
+    pub fn growth(&self) -> P {
+        let (mut growth, mut roots, mut inverse) = (P::nothing(), [P::zero(); D], [P::zero(); D]);
+        each_axis!(D, |i| {
+            (roots[i], inverse[i]) = (self.pivots[i].sqrt(), P::number(1.0));
+            each_axis!(D, |j| {
+                if j < i {
+                    let entry = self.lower[i][j].abs();
+                    growth = entry.mul_add(roots[j], growth);
+                    inverse[i] = entry.mul_add(inverse[j], inverse[i]);
                 }
-                (sigma[i][a], gradient[i][a]) = (rest * self.reciprocals[i], sum);
-            }
-        }
+            });
+            growth = growth + (inverse[i] * self.reciprocals[i]).mul_add(roots[i], roots[i]);
+        });
+        growth
     }
 }

@@ -1,7 +1,8 @@
 //! The two ways to fill a pack's lanes.
 
 use super::pack::Pack;
-use crate::tables::MAX_LANES;
+use super::window::Window;
+use crate::tables::{MAX_LANES, Rows};
 use core::marker::PhantomData;
 
 /// The cells that a routine works on at once.
@@ -19,6 +20,12 @@ impl<P: Pack, const ACROSS: bool> Group<P, ACROSS> {
     pub const CELLS: usize = if ACROSS { P::LANES } else { 1 };
     /// The entries of a vector that one pack holds.
     pub const WIDTH: usize = if ACROSS { 1 } else { P::LANES };
+
+    /// That of a call on a single cell.
+    pub const FIRST: Self = Self {
+        first: 0,
+        pack: PhantomData,
+    };
 
     #[inline(always)]
     pub fn new(first: usize) -> Self {
@@ -61,6 +68,12 @@ impl<P: Pack, const ACROSS: bool> Group<P, ACROSS> {
         }
     }
 
+    /// The sum of a vector whose packs have been added up, in all the lanes of its cell.
+    #[inline(always)]
+    pub fn total(pack: P) -> P {
+        if ACROSS { pack } else { pack.total() }
+    }
+
     /// The group's part of an array with `stride` values per cell.
     #[inline(always)]
     pub fn part<'a>(&self, values: &'a [P::Real], stride: usize) -> &'a [P::Real] {
@@ -86,43 +99,60 @@ impl<P: Pack, const ACROSS: bool> Group<P, ACROSS> {
     }
 }
 
-/// `out[i]` gets `values[lane * stride + i]` in each lane, or zero past the end.
+/// `out[i]` gets `values[lane * stride + i]` in each lane. For fewer packs than lanes, `values` may end early.
 #[inline(always)]
 pub(super) fn transpose_in<P: Pack>(values: &[P::Real], stride: usize, out: &mut [P]) {
-    let whole = out.len() / P::LANES * P::LANES;
-    for block in 0..whole / P::LANES {
-        let first = block * P::LANES;
-        read_square(values, first, stride, &mut out[first..][..P::LANES]);
+    if out.len() < P::LANES {
+        return read_square(values, stride, out);
     }
-    if whole < out.len() {
-        read_square(values, whole, stride, &mut out[whole..]);
+    let rows = Window::new(
+        Rows {
+            values,
+            count: P::LANES,
+            stride,
+        },
+        0,
+        out.len(),
+    );
+    for block in 0..out.len().div_ceil(P::LANES) {
+        // The last square may overlap the one before.
+        let first = (block * P::LANES).min(out.len() - P::LANES);
+        let (rows, mut square) = (rows.columns(first, P::LANES), [P::zero(); MAX_LANES]);
+        each_lane!(P::LANES, |lane| {
+            square[lane] = P::load(rows.row(lane));
+        });
+        P::transpose(&mut square);
+        let out = &mut out[first..][..P::LANES];
+        each_lane!(P::LANES, |i| {
+            out[i] = square[i];
+        });
     }
 }
 
 #[inline(always)]
-fn read_square<P: Pack>(values: &[P::Real], first: usize, stride: usize, out: &mut [P]) {
+fn read_square<P: Pack>(values: &[P::Real], stride: usize, out: &mut [P]) {
     let mut square = [P::zero(); MAX_LANES];
-    for lane in 0..P::LANES {
-        square[lane] = P::load(values.get(first + lane * stride..).unwrap_or_default());
-    }
+    each_lane!(P::LANES, |lane| {
+        square[lane] = P::load(values.get(lane * stride..).unwrap_or_default());
+    });
     P::transpose(&mut square);
-    for i in 0..P::LANES {
+    each_lane!(P::LANES, |i| {
         if i < out.len() {
             out[i] = square[i];
         }
-    }
+    });
 }
 
 /// `out[lane * packs.len() + i]` gets that lane of `packs[i]`.
 #[inline(always)]
 pub(super) fn transpose_out<P: Pack>(packs: &[P], out: &mut [P::Real]) {
-    let (stride, whole) = (packs.len(), packs.len() / P::LANES * P::LANES);
-    for block in 0..whole / P::LANES {
-        let first = block * P::LANES;
-        write_square(&packs[first..][..P::LANES], stride, &mut out[first..]);
+    let stride = packs.len();
+    if stride < P::LANES {
+        return write_square(packs, stride, out);
     }
-    if whole < stride {
-        write_square(&packs[whole..], stride, &mut out[whole..]);
+    for block in 0..stride.div_ceil(P::LANES) {
+        let first = (block * P::LANES).min(stride - P::LANES);
+        write_square(&packs[first..][..P::LANES], stride, &mut out[first..]);
     }
 }
 
@@ -130,15 +160,13 @@ pub(super) fn transpose_out<P: Pack>(packs: &[P], out: &mut [P::Real]) {
 #[inline(always)]
 pub(super) fn write_square<P: Pack>(packs: &[P], stride: usize, out: &mut [P::Real]) {
     let mut square = [P::zero(); MAX_LANES];
-    for i in 0..P::LANES {
+    each_lane!(P::LANES, |i| {
         if i < packs.len() {
             square[i] = packs[i];
         }
-    }
+    });
     P::transpose(&mut square);
-    for lane in 0..P::LANES {
-        square[lane].store(&mut out[lane * stride..][..packs.len()]);
-    }
+    write_rows(&square, [P::LANES, packs.len()], stride, out);
 }
 
 /// Writes as much of a single cell's vector as `out` holds.
@@ -147,4 +175,21 @@ pub(super) fn write_vector<P: Pack>(packs: &[P], out: &mut [P::Real]) {
     for (index, pack) in packs.iter().enumerate() {
         pack.store(&mut out[index * P::LANES..]);
     }
+}
+
+/// Writes `width` lanes of each of the first `height` packs to rows that lie `stride` apart.
+#[inline(always)]
+pub(super) fn write_rows<P: Pack>(
+    packs: &[P; MAX_LANES],
+    [height, width]: [usize; 2],
+    stride: usize,
+    out: &mut [P::Real],
+) {
+    assert!(height > 0 && (height - 1) * stride + width <= out.len());
+    each_lane!(P::LANES, |i| {
+        if i < height {
+            // SAFETY: the end of the last row has just been checked.
+            packs[i].store(unsafe { out.get_unchecked_mut(i * stride..i * stride + width) });
+        }
+    });
 }

@@ -39,8 +39,8 @@ macro_rules! pack {
             const LANES: usize = $lanes;
 
             #[inline(never)]
-            fn enable<T>(work: impl FnOnce() -> T) -> T {
-                work()
+            fn enable_with<A, B, T>(a: A, b: B, work: impl FnOnce(A, B) -> T) -> T {
+                work(a, b)
             }
 
             #[inline(always)]

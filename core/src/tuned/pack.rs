@@ -17,8 +17,12 @@ pub(super) unsafe trait Pack: Ring + Div<Output = Self> {
     type Real: Real;
     const LANES: usize;
 
-    /// Runs `work` as a function of its own, compiled for the pack's instruction set.
-    fn enable<T>(work: impl FnOnce() -> T) -> T;
+    /// How many packs the registers hold.
+    const REGISTERS: usize = 16;
+
+    /// Runs `work` as a function of its own, compiled for the pack's instruction set. Unlike what it
+    /// captures, the two arguments reach it in registers, and are known to be apart from all else.
+    fn enable_with<A, B, T>(a: A, b: B, work: impl FnOnce(A, B) -> T) -> T;
     /// Transposes the square that the first `LANES` packs form.
     fn transpose(square: &mut [Self; MAX_LANES]);
     fn splat(value: Self::Real) -> Self;
@@ -33,6 +37,54 @@ pub(super) unsafe trait Pack: Ring + Div<Output = Self> {
     /// Whether every lane is less than the other's. False for NaN.
     fn all_less(self, other: Self) -> bool;
     fn sum(self) -> Self::Real;
+
+    #[inline(always)]
+    fn enable<T>(work: impl FnOnce() -> T) -> T {
+        Self::enable_with(
+            (),
+            (),
+            #[inline(always)]
+            |(), ()| work(),
+        )
+    }
+
+    /// The same pack, computed before any later load is made. Where a loop needs every register, an early
+    /// load would push a sum out to memory.
+    #[inline(always)]
+    fn settled(self) -> Self {
+        self
+    }
+
+    /// From the value of each lane.
+    #[inline(always)]
+    fn from_fn(value: impl Fn(usize) -> Self::Real) -> Self {
+        let mut lanes = [Self::Real::default(); MAX_LANES];
+        each_lane!(Self::LANES, |lane| {
+            lanes[lane] = value(lane);
+        });
+        Self::load(&lanes)
+    }
+
+    /// Each of the first `count` lanes gets the next of them, in a circle.
+    #[inline(always)]
+    fn rotated(self, count: usize) -> Self {
+        Self::from_fn(
+            #[inline(always)]
+            |lane| {
+                Self::scalars(&[self])[if lane < count {
+                    (lane + 1) % count
+                } else {
+                    lane
+                }]
+            },
+        )
+    }
+
+    /// The sum of the lanes, in every lane.
+    #[inline(always)]
+    fn total(self) -> Self {
+        Self::splat(self.sum())
+    }
 
     #[inline(always)]
     fn zero() -> Self {
@@ -54,11 +106,11 @@ pub(super) unsafe trait Pack: Ring + Div<Output = Self> {
     #[inline(always)]
     fn dot(a: &[Self], b: &[Self], start: Self) -> Self {
         let mut sum = start;
-        for i in 0..4 {
+        each_axis!(4, |i| {
             if i < a.len() {
                 sum = a[i].mul_add(b[i], sum);
             }
-        }
+        });
         sum
     }
 
@@ -66,13 +118,12 @@ pub(super) unsafe trait Pack: Ring + Div<Output = Self> {
     #[inline(always)]
     fn sums(mut square: [Self; MAX_LANES]) -> Self {
         Self::transpose(&mut square);
-        let mut count = Self::LANES;
-        while count > 1 {
-            count /= 2;
-            for i in 0..count {
-                square[i] = square[2 * i] + square[2 * i + 1];
-            }
-        }
+        each_axis!(Self::LANES / 2, |i| square[i] =
+            square[2 * i] + square[2 * i + 1]);
+        each_axis!(Self::LANES / 4, |i| square[i] =
+            square[2 * i] + square[2 * i + 1]);
+        each_axis!(Self::LANES / 8, |i| square[i] =
+            square[2 * i] + square[2 * i + 1]);
         square[0]
     }
 
@@ -90,6 +141,14 @@ pub(super) unsafe trait Pack: Ring + Div<Output = Self> {
     fn scalars(packs: &[Self]) -> &[Self::Real] {
         // SAFETY: the trait's contract.
         unsafe { core::slice::from_raw_parts(packs.as_ptr().cast(), packs.len() * Self::LANES) }
+    }
+
+    #[inline(always)]
+    fn scalars_mut(packs: &mut [Self]) -> &mut [Self::Real] {
+        // SAFETY: the trait's contract.
+        unsafe {
+            core::slice::from_raw_parts_mut(packs.as_mut_ptr().cast(), packs.len() * Self::LANES)
+        }
     }
 }
 
@@ -126,8 +185,8 @@ unsafe impl<R: Real> Pack for Portable<R> {
     const LANES: usize = 2;
 
     #[inline(never)]
-    fn enable<T>(work: impl FnOnce() -> T) -> T {
-        work()
+    fn enable_with<A, B, T>(a: A, b: B, work: impl FnOnce(A, B) -> T) -> T {
+        work(a, b)
     }
 
     #[inline(always)]

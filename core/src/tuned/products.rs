@@ -3,55 +3,43 @@
 use super::call::ANY;
 use super::group::Group;
 use super::pack::Pack;
+use super::scratch::Filling;
+use super::window::Window;
 use crate::tables::{MAX_LANES, Rows};
 
-/// The sums that are kept in registers at once. Two multiply-adds a cycle with a latency of four
-/// need eight to be kept busy, and AVX2 has no room for many more.
+/// The most sums that are kept in registers at once. Two multiply-adds a cycle with a latency of four
+/// need eight to be kept busy.
 pub(super) const SUMS: usize = 8;
 
-/// Some columns of a matrix, whose bounds are checked once rather than in each row.
-#[derive(Clone, Copy)]
-pub(super) struct Window<'a, R> {
-    rows: Rows<'a, R>,
-    width: usize,
-}
-
-impl<'a, R: Copy> Window<'a, R> {
-    #[inline(always)]
-    pub fn new(rows: Rows<'a, R>, column: usize, width: usize) -> Self {
-        let rows = rows.skip_columns(column);
-        assert!(rows.count == 0 || (rows.count - 1) * rows.stride + width <= rows.values.len());
-        Self { rows, width }
-    }
-
-    #[inline(always)]
-    pub fn row(self, row: usize) -> &'a [R] {
-        assert!(row < self.rows.count);
-        let start = row * self.rows.stride;
-        // SAFETY: `new` has checked the end of the last row.
-        unsafe { self.rows.values.get_unchecked(start..start + self.width) }
-    }
-}
-
-/// Runs `block` with the start and the length of each run of at most [`SUMS`] out of `count`. For
-/// the degree [`ANY`] there is a copy for each length, so that the compiler always knows it.
+/// Runs `block` with the start and the length of each run of sums out of `count`. For the degree [`ANY`]
+/// there is a copy for each length, so that the compiler always knows it.
 macro_rules! in_blocks {
     ($count:expr, |$start:ident, $len:ident| $block:expr) => {{
-        let count = $count;
-        for index in 0..count / SUMS {
-            let ($start, $len) = (index * SUMS, SUMS);
-            $block;
-        }
-        let ($start, $len) = (count / SUMS * SUMS, count % SUMS);
+        // A quarter of the registers is left for the factors.
+        let (count, most) = ($count, const { min(SUMS, P::REGISTERS * 3 / 4) });
         if const { K == ANY } {
-            in_blocks!(@each $len, $block, 1 2 3 4 5 6 7);
-        } else if $len > 0 {
-            $block;
+            let mut $start = 0;
+            while $start < count {
+                // Two blocks of middling length keep more multiply-adds in flight than a full and a short one.
+                let rest = count - $start;
+                let len = if ACROSS && rest > most && rest < 2 * most { rest / 2 } else { rest.min(most) };
+                in_blocks!(@each len, $len, $block, 1 2 3 4 5 6 7 8);
+                $start += len;
+            }
+        } else {
+            for index in 0..count / most {
+                let ($start, $len) = (index * most, most);
+                $block;
+            }
+            let ($start, $len) = (count / most * most, count % most);
+            if $len > 0 {
+                $block;
+            }
         }
     }};
-    (@each $len:ident, $block:expr, $($each:literal)*) => {
-        match $len {
-            $($each => {
+    (@each $value:ident, $len:ident, $block:expr, $($each:literal)*) => {
+        match $value {
+            $($each if const { $each <= P::REGISTERS * 3 / 4 } => {
                 let $len = $each;
                 $block;
             })*
@@ -60,71 +48,87 @@ macro_rules! in_blocks {
     };
 }
 
+const fn min(a: usize, b: usize) -> usize {
+    if a < b { a } else { b }
+}
+
 /// Products for a [`Group`]. For the degree [`ANY`], whose sizes are known only at run time, they are
 /// calls to one copy of the code.
 pub(super) struct Products<const ACROSS: bool, const K: usize>;
 
 impl<const ACROSS: bool, const K: usize> Products<ACROSS, K> {
-    /// out += Σ_row x_row · table_row
+    /// Appends the first `packs` of Σ_row x_row · table_row.
     #[inline(always)]
-    pub fn combine<P: Pack>(table: Rows<'_, P::Real>, x: &[P::Real], out: &mut [P]) {
+    pub fn combine<P: Pack>(
+        table: Rows<'_, P::Real>,
+        x: &[P::Real],
+        packs: usize,
+        out: &mut Filling<'_, P>,
+    ) {
         if const { K == ANY } {
-            shared_combine::<P, ACROSS>(table, x, out);
+            shared_combine::<P, ACROSS>(&(table, x, packs), out);
         } else {
-            Self::combine_here(table, x, out);
+            Self::combine_here(table, x, packs, out);
         }
     }
 
     #[inline(always)]
-    fn combine_here<P: Pack>(table: Rows<'_, P::Real>, x: &[P::Real], out: &mut [P]) {
-        let x = &x[..table.count * Group::<P, ACROSS>::CELLS];
-        in_blocks!(out.len(), |start, len| Self::combine_block(
-            table,
-            start,
-            x,
-            &mut out[start..][..len]
-        ));
+    fn combine_here<P: Pack>(
+        table: Rows<'_, P::Real>,
+        x: &[P::Real],
+        packs: usize,
+        out: &mut Filling<'_, P>,
+    ) {
+        let cells = Group::<P, ACROSS>::CELLS;
+        let x = Window::new(
+            Rows {
+                values: x,
+                count: table.count,
+                stride: cells,
+            },
+            0,
+            cells,
+        );
+        let table = Window::new(table, 0, packs * Group::<P, ACROSS>::WIDTH);
+        in_blocks!(packs, |start, len| out
+            .append(&Self::combine_block(table, x, start, len), len));
     }
 
     #[inline(always)]
     fn combine_block<P: Pack>(
-        table: Rows<'_, P::Real>,
+        table: Window<'_, P::Real>,
+        x: Window<'_, P::Real>,
         start: usize,
-        x: &[P::Real],
-        out: &mut [P],
-    ) {
-        let width = Group::<P, ACROSS>::WIDTH;
-        let window = Window::new(table, start * width, out.len() * width);
-        let mut sums = [P::nothing(); SUMS];
-        for row in 0..table.count {
-            let (entries, x) = (window.row(row), Group::<P, ACROSS>::entry(x, row));
-            for i in 0..SUMS {
-                if i < out.len() {
+        len: usize,
+    ) -> [P; SUMS] {
+        let (width, mut sums) = (Group::<P, ACROSS>::WIDTH, [P::nothing(); SUMS]);
+        let table = table.columns(start * width, len * width);
+        for row in 0..table.rows() {
+            let (entries, x) = (table.row(row), Group::<P, ACROSS>::entry(x.row(row), 0));
+            each_lane!(SUMS, |i| {
+                if i < len {
                     sums[i] = Group::<P, ACROSS>::shared(entries, i).mul_add(x, sums[i]);
                 }
-            }
+            });
         }
-        for i in 0..SUMS {
-            if i < out.len() {
-                out[i] = out[i] + sums[i];
-            }
-        }
+        sums
     }
 
-    /// out_row += table_row · values
+    /// out_row += table_row · values, where the values are a column of packs.
     #[inline(always)]
-    pub fn project<P: Pack>(table: Rows<'_, P::Real>, values: &[P], out: &mut [P]) {
+    pub fn project<P: Pack>(table: Rows<'_, P::Real>, values: Rows<'_, P>, out: &mut [P]) {
         if const { K == ANY } {
-            shared_project::<P, ACROSS>(table, values, out);
+            shared_project::<P, ACROSS>(&(table, values), out);
         } else {
             Self::project_here(table, values, out);
         }
     }
 
     #[inline(always)]
-    fn project_here<P: Pack>(table: Rows<'_, P::Real>, values: &[P], out: &mut [P]) {
+    fn project_here<P: Pack>(table: Rows<'_, P::Real>, values: Rows<'_, P>, out: &mut [P]) {
         let out = &mut out[..Group::<P, ACROSS>::packs(table.count)];
-        let window = Window::new(table, 0, values.len() * Group::<P, ACROSS>::WIDTH);
+        let window = Window::new(table, 0, values.count * Group::<P, ACROSS>::WIDTH);
+        let values = Window::new(values, 0, 1);
         in_blocks!(table.count, |start, len| Self::project_block(
             window, start, len, values, out
         ));
@@ -135,27 +139,38 @@ impl<const ACROSS: bool, const K: usize> Products<ACROSS, K> {
         window: Window<'_, P::Real>,
         start: usize,
         len: usize,
-        values: &[P],
+        values: Window<'_, P>,
         out: &mut [P],
     ) {
-        let mut sums = [P::nothing(); SUMS];
-        for pack in 0..values.len() {
-            for i in 0..SUMS {
+        let (width, mut sums) = (Group::<P, ACROSS>::WIDTH, [P::nothing(); SUMS]);
+        let (window, out) = (
+            window.some_rows(start, len),
+            &mut out[start / width..][..len.div_ceil(width)],
+        );
+        let mut rows = [&[][..]; SUMS];
+        each_lane!(SUMS, |i| if i < len {
+            // Rows that the compiler knows to be evenly spaced it would step through with additions.
+            let row = if const { K == ANY } {
+                core::hint::black_box(window.row(i))
+            } else {
+                window.row(i)
+            };
+            rows[i] = &row[..values.rows() * width];
+        });
+        for pack in 0..values.rows() {
+            let value = values.row(pack)[0];
+            each_lane!(SUMS, |i| {
                 if i < len {
-                    let entry = Group::<P, ACROSS>::shared(window.row(start + i), pack);
-                    sums[i] = entry.mul_add(values[pack], sums[i]);
+                    sums[i] = Group::<P, ACROSS>::shared(rows[i], pack).mul_add(value, sums[i]);
                 }
-            }
+            });
         }
-        let width = Group::<P, ACROSS>::WIDTH;
         for pack in 0..SUMS / width {
             if pack * width < len {
                 let mut square = [P::nothing(); MAX_LANES];
-                for lane in 0..width {
-                    square[lane] = sums[pack * width + lane];
-                }
-                let sum = if ACROSS { square[0] } else { P::sums(square) };
-                out[start / width + pack] = out[start / width + pack] + sum;
+                each_lane!(Group::<P, ACROSS>::WIDTH, |lane| square[lane] =
+                    sums[pack * width + lane]);
+                out[pack] = out[pack] + if ACROSS { square[0] } else { P::sums(square) };
             }
         }
     }
@@ -163,24 +178,26 @@ impl<const ACROSS: bool, const K: usize> Products<ACROSS, K> {
 
 #[inline(never)]
 fn shared_combine<P: Pack, const ACROSS: bool>(
-    table: Rows<'_, P::Real>,
-    x: &[P::Real],
-    out: &mut [P],
+    inputs: &(Rows<'_, P::Real>, &[P::Real], usize),
+    out: &mut Filling<'_, P>,
 ) {
-    P::enable(
+    P::enable_with(
+        inputs,
+        out,
         #[inline(always)]
-        || Products::<ACROSS, ANY>::combine_here(table, x, out),
+        |&(table, x, packs), out| Products::<ACROSS, ANY>::combine_here(table, x, packs, out),
     );
 }
 
 #[inline(never)]
 fn shared_project<P: Pack, const ACROSS: bool>(
-    table: Rows<'_, P::Real>,
-    values: &[P],
+    inputs: &(Rows<'_, P::Real>, Rows<'_, P>),
     out: &mut [P],
 ) {
-    P::enable(
+    P::enable_with(
+        inputs,
+        out,
         #[inline(always)]
-        || Products::<ACROSS, ANY>::project_here(table, values, out),
+        |&(table, values), out| Products::<ACROSS, ANY>::project_here(table, values, out),
     );
 }

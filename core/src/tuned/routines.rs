@@ -1,14 +1,14 @@
 //! The instruction sets, and the machine code that each has for an element.
 
 use super::call::{ANY, Call};
+use super::mapped::{self, MappedCall};
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 use super::neon;
 use super::pack::{Pack, Portable};
-use super::pointwise::{self, MappedCall};
-use super::screen::{Verdict, absolute_sum, screen, screen_diffusivity};
+use super::screen::{Verdict, absolute_sum, screen};
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-use super::x86;
-use super::{matrix, residual, tiny};
+use super::{call::Operation, lowest, twin::Twin, x86};
+use super::{matrix, pointwise, residual, tiny};
 use crate::element::Element;
 use crate::scalar::Scalar;
 use core::any::Any;
@@ -51,78 +51,80 @@ impl Simd {
     }
 }
 
-/// Computes the cell with this index. False, with nothing written, if it is unchecked and in doubt.
-pub(super) type Single<R> = fn(&Call<'_, R>, usize, &mut [R]) -> bool;
+/// Computes one cell. False, with nothing written, if it is unchecked and in doubt.
+type Single<R> = fn(&Call<'_, R>, &mut [R]) -> bool;
 
 /// Computes this many checked cells, which are enough to fill a pack.
-pub(super) type Batch<R> = fn(&Call<'_, R>, usize, &mut [R]);
+type Batch<R> = fn(&Call<'_, R>, usize, &mut [R]);
 
-/// The routines for one kind of result.
+/// The code for one operation.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Pair<R> {
+pub(super) struct Routine<R> {
     pub single: Single<R>,
     pub batch: Batch<R>,
+    /// The cells of a batch that share a pack.
+    pub group: usize,
 }
 
-/// For matrices, and for all other results.
-pub(super) type Set<R> = [Pair<R>; 2];
+/// For each [`Operation`](super::Operation).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Set<R>(pub(super) [Routine<R>; 4]);
 
 /// The routines of one element, for an instruction set that is available.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Routines<R> {
     /// Of the pack for a single cell, which the tables are laid out for.
     pub lanes: usize,
-    /// The cells of a batch that share a pack.
-    pub(super) group: usize,
-    /// For a K that is uniform in each cell, no axisymmetry, and as many points as the operator rule has.
+    /// For a K that is uniform in each cell, no axisymmetry, and the points of the operator rule.
     pub(super) usual: Set<R>,
     /// For all other calls.
     pub(super) general: Set<R>,
     /// Whether the batched matrix serves all data, and not only those that are uniform in each cell.
     pub(super) batches_any_matrix: bool,
     pub(super) screen: fn(&Call<'_, R>, usize) -> Verdict,
-    pub(super) screen_diffusivity: fn(&Call<'_, R>) -> (bool, R),
 }
 
-/// `P` takes single cells and the rows of matrices, and `W` all else in batches. Where `W` is wider
-/// it saves compile time by having code of its own only for the small elements.
+/// `P` takes single cells and the rows of matrices, and `W` the vectors of a batch.
 fn routines<W: Pack, P: Pack<Real = W::Real>, const D: usize, const K: usize>() -> Routines<W::Real>
 {
-    let batch: Batch<W::Real> = if const { K == 0 } {
-        tiny::batch::<W, P, D>
+    let matrix = Routine {
+        single: matrix::single::<P, D, K>,
+        batch: matrix::batch::<P, D, K>,
+        group: P::LANES,
+    };
+    let vector = Routine {
+        single: residual::single::<P, D, K>,
+        // With more unknowns, the calls to shared products cost nothing that can be measured.
+        batch: if const { D == 2 && K == 1 } {
+            residual::batch::<W, D, K>
+        } else {
+            residual::batch::<W, D, ANY>
+        },
+        group: W::LANES,
+    };
+    with_usual::<W, P, D, K>([matrix, vector, vector, vector])
+}
+
+fn with_usual<W: Pack, P: Pack<Real = W::Real>, const D: usize, const K: usize>(
+    usual: [Routine<W::Real>; 4],
+) -> Routines<W::Real> {
+    // Only the smallest matrices by quadrature gain from sizes that the compiler knows.
+    let single = if const { K < 4 - D } {
+        pointwise::single::<P, D, K>
     } else {
-        matrix::batch::<P, D, K>
+        pointwise::single::<P, D, ANY>
+    };
+    let vector = Routine {
+        single: residual::single::<P, D, ANY>,
+        batch: residual::batch::<W, D, ANY>,
+        group: W::LANES,
     };
     Routines {
         lanes: P::LANES,
-        group: W::LANES,
-        usual: [
-            Pair {
-                single: matrix::single::<P, D, K>,
-                batch,
-            },
-            Pair {
-                single: residual::single::<P, D, K>,
-                batch: if const { W::LANES == P::LANES || K < 4 - D } {
-                    residual::batch::<W, D, K>
-                } else {
-                    residual::batch::<W, D, ANY>
-                },
-            },
-        ],
-        general: [
-            Pair {
-                single: pointwise::affine_matrix::<P, D>,
-                batch,
-            },
-            Pair {
-                single: residual::single::<P, D, ANY>,
-                batch: residual::batch::<W, D, ANY>,
-            },
-        ],
+        usual: Set(usual),
+        general: Set([Routine { single, ..usual[0] }, vector, vector, vector]),
         batches_any_matrix: K == 0,
         screen: screen::<P, D>,
-        screen_diffusivity: screen_diffusivity::<P, D>,
     }
 }
 
@@ -133,17 +135,38 @@ fn any_degree<P: Pack>(element: Element) -> Routines<P::Real> {
     }
 }
 
+/// The closed forms, with the cells of a batch in the lanes of `L`.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+fn lowest_order<W: Pack<Real = f64>, L: Pack<Real = f64>, const D: usize>() -> Routines<f64> {
+    use x86::F64x4;
+    macro_rules! vector {
+        ($operation:ident) => {
+            Routine {
+                single: lowest::single::<F64x4, D, { Operation::$operation as usize }>,
+                batch: lowest::batch::<L, D, { Operation::$operation as usize }>,
+                group: L::LANES,
+            }
+        };
+    }
+    let matrix = Routine {
+        single: matrix::single::<F64x4, D, 0>,
+        batch: tiny::batch::<L, F64x4, D>,
+        group: L::LANES,
+    };
+    with_usual::<W, F64x4, D, 0>([matrix, vector!(Load), vector!(Gradient), vector!(Indicator)])
+}
+
 /// Code for each element, whose sizes the compiler knows. That about doubles the speed but costs
 /// compile time, so only double precision on x86 has it.
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-fn each_degree<W: Pack<Real = f64>>(element: Element) -> Routines<f64> {
+fn each_degree<W: Pack<Real = f64>, L: Pack<Real = f64>>(element: Element) -> Routines<f64> {
     use x86::F64x4;
     match (element.dim(), element.degree()) {
-        (2, 0) => routines::<W, F64x4, 2, 0>(),
+        (2, 0) => lowest_order::<W, L, 2>(),
         (2, 1) => routines::<W, F64x4, 2, 1>(),
         (2, 2) => routines::<W, F64x4, 2, 2>(),
         (2, _) => routines::<W, F64x4, 2, 3>(),
-        (_, 0) => routines::<W, F64x4, 3, 0>(),
+        (_, 0) => lowest_order::<W, L, 3>(),
         (_, 1) => routines::<W, F64x4, 3, 1>(),
         _ => routines::<W, F64x4, 3, 2>(),
     }
@@ -153,40 +176,63 @@ fn each_degree<W: Pack<Real = f64>>(element: Element) -> Routines<f64> {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MappedRoutines<R> {
     /// Σ |values|, or NaN.
-    pub absolute_sum: fn(&[R]) -> R,
+    pub absolute_sum: fn(&[&[R]]) -> R,
     /// In 2D and 3D. False, with nothing written, if a weight is negative or a result might overflow.
     pub integrate: [Integrate<R>; 2],
 }
 
 type Integrate<R> = fn(&MappedCall<'_, R>, &mut [R]) -> bool;
 
-fn mapped<P: Pack>() -> MappedRoutines<P::Real> {
+fn mapped_with<P: Pack>() -> MappedRoutines<P::Real> {
     MappedRoutines {
         absolute_sum: absolute_sum::<P>,
-        integrate: [pointwise::mapped::<P, 2>, pointwise::mapped::<P, 3>],
+        integrate: [mapped::integrate::<P, 2>, mapped::integrate::<P, 3>],
     }
 }
 
-/// Chooses the packs of an available instruction set for `f64` and `f32`. The choices are made in
-/// functions that are not generic, so that all machine code stays in this crate.
-macro_rules! choose {
-    ($name:ident($($argument:ident: $type:ty)?) -> $result:ident, $for_x86:ident, $otherwise:ident) => {
-        #[inline(never)]
-        fn $name(simd: Simd, $($argument: $type)?) -> ($result<f64>, $result<f32>) {
-            match simd {
-                #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-                Simd::Avx512 => ($for_x86::<x86::F64x8>($($argument)?), $otherwise::<x86::F32x8>($($argument)?)),
-                #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-                Simd::Avx2 => ($for_x86::<x86::F64x4>($($argument)?), $otherwise::<x86::F32x8>($($argument)?)),
-                #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
-                Simd::Neon => ($otherwise::<neon::F64x2>($($argument)?), $otherwise::<neon::F32x4>($($argument)?)),
-                _ => ($otherwise::<Portable<f64>>($($argument)?), $otherwise::<Portable<f32>>($($argument)?)),
-            }
-        }
-    };
+// The choices of packs for `f64` and `f32` are made in functions that are not generic, so that all machine
+// code stays in this crate.
+
+#[inline(never)]
+fn affine_routines(simd: Simd, element: Element) -> (Routines<f64>, Routines<f32>) {
+    match simd {
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        Simd::Avx512 => (
+            each_degree::<x86::F64x8, x86::F64x8>(element),
+            any_degree::<x86::F32x8>(element),
+        ),
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        Simd::Avx2 => (
+            each_degree::<Twin<x86::F64x4>, x86::F64x4>(element),
+            any_degree::<x86::F32x8>(element),
+        ),
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+        Simd::Neon => (
+            any_degree::<neon::F64x2>(element),
+            any_degree::<neon::F32x4>(element),
+        ),
+        _ => (
+            any_degree::<Portable<f64>>(element),
+            any_degree::<Portable<f32>>(element),
+        ),
+    }
 }
-choose!(affine_routines(element: Element) -> Routines, each_degree, any_degree);
-choose!(mapped_routines() -> MappedRoutines, mapped, mapped);
+
+#[inline(never)]
+fn mapped_routines(simd: Simd) -> (MappedRoutines<f64>, MappedRoutines<f32>) {
+    match simd {
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        Simd::Avx512 => (mapped_with::<x86::F64x8>(), mapped_with::<x86::F32x8>()),
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        Simd::Avx2 => (mapped_with::<x86::F64x4>(), mapped_with::<x86::F32x8>()),
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+        Simd::Neon => (mapped_with::<neon::F64x2>(), mapped_with::<neon::F32x4>()),
+        _ => (
+            mapped_with::<Portable<f64>>(),
+            mapped_with::<Portable<f32>>(),
+        ),
+    }
+}
 
 /// The one of the two that has the type `T`, if any.
 fn of_type<T: Copy + 'static>(double: &dyn Any, single: &dyn Any) -> Option<T> {

@@ -1,279 +1,193 @@
 //! The coefficients of a group of cells at its quadrature points.
-//!
-//! What deals with K or the radius is a function of its own. Inlined into each routine it would add
-//! much compile time, and gain little.
 
-use super::call::{ANY, Call, MAX_POINTS};
-use super::factor::Factor;
-use super::group::{Group, transpose_in};
-use super::map::{Jacobian, Map, Residuals};
+use super::form::{Data, Datum};
+use super::group::Group;
+use super::map::Map;
 use super::pack::Pack;
-use super::products::Window;
-use super::scratch::Scratch;
-use crate::equation::Equation;
-use crate::field::{Diffusivity, Field, MAX_COMPONENTS};
+use super::window::Window;
+use crate::field::Layout;
 use crate::tables::{Rows, Sampled};
 
-/// Room for β at all the operator points, in packs of two.
-pub(super) type Samples<P> = Scratch<P, { 3 * MAX_POINTS / 2 }>;
-
-/// The values of a field that does not vary within cells, and otherwise nothing.
+/// The values of a field that does not vary within cells. Those of a zero field are left as they are.
 #[inline(always)]
 pub(super) fn read_uniform<P: Pack, const ACROSS: bool>(
     group: Group<P, ACROSS>,
-    field: &Field<'_, P::Real>,
+    data: &Data<'_, P::Real>,
+    datum: Datum,
     out: &mut [P],
 ) {
-    match *field {
-        Field::Constant(values) => Group::<P, false>::new(0).read(values, out),
-        Field::PerCell(values) => group.read(values, out),
-        _ => {}
+    let values = data.of(datum);
+    if ACROSS && data.form.layout(datum) == Layout::PerCell {
+        group.read(values, out);
+    } else if values.len() >= out.len() {
+        Group::<P, false>::FIRST.read(values, out);
     }
-}
-
-/// The map of a group of cells, with K if that does not vary within them.
-#[inline(always)]
-pub(super) fn uniform_map<P: Pack, const ACROSS: bool, const D: usize>(
-    call: &Call<'_, P::Real>,
-    group: Group<P, ACROSS>,
-    jacobian: &Jacobian<P, D>,
-) -> Map<P, D> {
-    let mut map = jacobian.map(call.equation.epsilon, call.weights);
-    let diffusivity = &call.equation.diffusivity;
-    if !diffusivity.is_identity() && !diffusivity.field().varies_within_cells() {
-        // A copy, so that the map itself can stay in registers.
-        let mut flux = [map.sigma, map.gradient];
-        Sampler::<P, ACROSS, D>::without_axes(group, 0).apply_diffusivity(*diffusivity, &mut flux);
-        [map.sigma, map.gradient] = flux;
-    }
-    map
 }
 
 /// [`Map::transport`] for β and c that do not vary within cells.
 #[inline(always)]
-pub(super) fn uniform_transport<P: Pack, const ACROSS: bool, const D: usize>(
-    equation: &Equation<'_, P::Real>,
+pub(super) fn uniform_transport<P: Pack, const ACROSS: bool, const D: usize, const A: usize>(
+    data: &Data<'_, P::Real>,
     group: Group<P, ACROSS>,
-    map: &Map<P, D>,
+    map: &Map<P, D, A>,
 ) -> [P; 4] {
     let (mut beta, mut c) = ([P::zero(); D], [P::zero()]);
-    read_uniform(group, &equation.beta, &mut beta);
-    read_uniform(group, &equation.c, &mut c);
+    read_uniform(group, data, Datum::Beta, &mut beta);
+    read_uniform(group, data, Datum::C, &mut c);
     map.transport(&beta, c[0])
 }
 
-/// Samples fields at a run of points, as `[pack of points][component]`.
+/// One pack of quadrature points.
+#[derive(Clone, Copy)]
+pub(super) struct Point<P, const D: usize> {
+    /// Of the first.
+    pub index: usize,
+    /// The reference coordinates.
+    pub axes: [P; D],
+    /// Zero past the last point.
+    pub weight: P,
+}
+
+/// A rule of the reference cell, in packs of points.
 #[derive(Clone, Copy)]
 pub(super) struct Sampler<'a, P: Pack, const ACROSS: bool, const D: usize> {
-    pub group: Group<P, ACROSS>,
-    /// The reference coordinates of the points.
-    pub axes: Rows<'a, P::Real>,
-    /// Of the whole rule.
-    pub points: usize,
-    /// The run's first point, and its length in packs.
-    pub first: usize,
+    /// A row for each axis, and one for the weights.
+    table: Window<'a, P::Real>,
     pub packs: usize,
 }
 
 impl<'a, P: Pack, const ACROSS: bool, const D: usize> Sampler<'a, P, ACROSS, D> {
-    /// At all the points of the view.
     #[inline(always)]
-    pub fn new(group: Group<P, ACROSS>, view: Sampled, table: &'a [P::Real]) -> Self {
+    pub fn new(view: Sampled, table: &'a [P::Real]) -> Self {
         let packs = Group::<P, ACROSS>::packs(view.points);
-        Self {
-            axes: view.axes().of(table),
-            packs,
-            ..Self::without_axes(group, view.points)
-        }
+        let table = Window::new(view.rule().of(table), 0, packs * Group::<P, ACROSS>::WIDTH);
+        Self { table, packs }
     }
 
-    /// At the first pack of so many points, for fields that are not given at vertices.
     #[inline(always)]
-    pub fn without_axes(group: Group<P, ACROSS>, points: usize) -> Self {
-        let axes = Rows {
-            values: &[],
-            count: 0,
-            stride: 0,
-        };
-        Self {
-            group,
+    pub fn point(&self, pack: usize) -> Point<P, D> {
+        let mut axes = [P::zero(); D];
+        each_axis!(D, |a| {
+            axes[a] = Group::<P, ACROSS>::shared(self.table.row(a), pack);
+        });
+        Point {
+            index: pack * Group::<P, ACROSS>::WIDTH,
             axes,
-            points,
-            first: 0,
-            packs: 1,
+            weight: Group::<P, ACROSS>::shared(self.table.row(D), pack),
         }
     }
+}
 
-    /// The run that consists of one pack of this one.
+/// A field with `N` components on a group of cells. A tensor has room for those of 3D.
+pub(super) struct Coefficient<'a, P: Pack, const ACROSS: bool, const D: usize, const N: usize> {
+    layout: Layout,
+    /// The components at vertex 0, and then their slopes along each axis.
+    linear: [[P; N]; 4],
+    /// For a field at points, a row for each cell.
+    values: Window<'a, P::Real>,
+    points: usize,
+}
+
+impl<'a, P: Pack, const ACROSS: bool, const D: usize, const N: usize>
+    Coefficient<'a, P, ACROSS, D, N>
+{
+    const LEN: usize = if N < D * D { N } else { D * D };
+
+    /// On a rule with this many points.
     #[inline(always)]
-    pub fn at(&self, pack: usize) -> Self {
+    pub fn new(
+        group: Group<P, ACROSS>,
+        data: &Data<'a, P::Real>,
+        datum: Datum,
+        points: usize,
+    ) -> Self {
+        let (layout, len) = (data.form.layout(datum), Self::LEN);
+        let (mut linear, mut values) = ([[P::zero(); N]; 4], Window::EMPTY);
+        let flat = &mut linear.as_flattened_mut()[..(D + 1) * len];
+        match layout {
+            Layout::AtPoints => {
+                let (count, stride) = (Group::<P, ACROSS>::CELLS, points * len);
+                let rows = Rows {
+                    values: group.part(data.of(datum), stride),
+                    count,
+                    stride,
+                };
+                values = Window::new(rows, 0, stride);
+            }
+            Layout::AtVertices => {
+                group.read(data.of(datum), flat);
+                for i in len..(D + 1) * len {
+                    flat[i] = flat[i] - flat[i % len];
+                }
+            }
+            _ => read_uniform(group, data, datum, &mut flat[..len]),
+        }
         Self {
-            first: self.first + pack * Group::<P, ACROSS>::WIDTH,
-            packs: 1,
-            ..*self
+            layout,
+            linear,
+            values,
+            points,
         }
     }
 
-    /// A field with 1 or `D` components, in a routine for degree `K`.
+    /// Lanes past the last point, which have no weight, repeat it.
     #[inline(always)]
-    pub fn sample<'s, const K: usize>(
-        &self,
-        field: &Field<'_, P::Real>,
-        components: usize,
-        scratch: &'s mut Samples<P>,
-    ) -> &'s [P] {
-        if const { K == ANY } {
-            self.sample_apart(*field, components, scratch)
-        } else {
-            self.sample_here(field, components, scratch)
-        }
-    }
-
-    #[inline(never)]
-    fn sample_apart<'s>(
-        self,
-        field: Field<'_, P::Real>,
-        components: usize,
-        scratch: &'s mut Samples<P>,
-    ) -> &'s [P] {
-        P::enable(
-            #[inline(always)]
-            move || match components {
-                1 => self.sample_here(&field, 1, scratch),
-                _ => self.sample_here(&field, D, scratch),
-            },
-        )
-    }
-
-    #[inline(always)]
-    fn sample_here<'s, const N: usize>(
-        &self,
-        field: &Field<'_, P::Real>,
-        components: usize,
-        scratch: &'s mut Scratch<P, N>,
-    ) -> &'s [P] {
-        match *field {
-            Field::AtVertices(values) => {
-                let mut vertices = Scratch::<P, { 4 * MAX_COMPONENTS }>::new();
-                let vertices = vertices.filled((D + 1) * components, P::zero());
-                self.group.read(values, vertices);
-                self.interpolate(vertices, components, scratch)
+    pub fn at(&self, point: &Point<P, D>) -> [P; N] {
+        let (len, linear, mut value) = (Self::LEN, self.linear.as_flattened(), self.linear[0]);
+        if self.layout == Layout::AtPoints {
+            if const { !ACROSS && N == 1 }
+                && let Some(pack) = self.values.row(0).get(point.index..point.index + P::LANES)
+            {
+                return [P::load(pack); N];
             }
-            Field::AtPoints(values) => {
-                // Points beyond the last have no weight, so any finite value will do for them.
-                let stride = self.points * components;
-                let values = &self.group.part(values, stride)[self.first * components..];
-                let out = scratch.filled(self.packs * components, P::zero());
-                if ACROSS {
-                    transpose_in(values, stride, out);
-                } else {
-                    for pack in 0..self.packs {
-                        let values = &values[pack * P::LANES * components..];
-                        match &mut out[pack * components..][..components] {
-                            [scalar] => *scalar = P::load(values),
-                            vector => transpose_in(values, components, vector),
-                        }
-                    }
-                }
-                out
-            }
-            _ => {
-                let mut given = [P::zero(); MAX_COMPONENTS];
-                read_uniform(self.group, field, &mut given[..components]);
-                scratch.matrix(
-                    self.packs,
-                    components,
+            for i in 0..len {
+                value[i] = P::from_fn(
                     #[inline(always)]
-                    |_, i| given[i],
-                )
+                    |lane| match ACROSS {
+                        true => self.values.row(lane)[point.index * len..][..len][i],
+                        false => self.values.row(0)
+                            [(point.index + lane).min(self.points - 1) * len..][..len][i],
+                    },
+                );
+            }
+        } else if self.layout == Layout::AtVertices {
+            for i in 0..len {
+                each_axis!(D, |a| {
+                    value[i] = point.axes[a].mul_add(linear[(a + 1) * len + i], value[i]);
+                });
             }
         }
+        value
     }
+}
 
-    /// From `[vertex][component]`.
+/// β and c on a group of cells.
+pub(super) struct Transport<'a, P: Pack, const ACROSS: bool, const D: usize> {
+    pub beta: Coefficient<'a, P, ACROSS, D, D>,
+    pub c: Coefficient<'a, P, ACROSS, D, 1>,
+}
+
+impl<'a, P: Pack, const ACROSS: bool, const D: usize> Transport<'a, P, ACROSS, D> {
     #[inline(always)]
-    fn interpolate<'s, const N: usize>(
-        &self,
-        vertices: &[P],
-        components: usize,
-        scratch: &'s mut Scratch<P, N>,
-    ) -> &'s [P] {
-        let axes = Window::new(
-            self.axes,
-            self.first,
-            self.packs * Group::<P, ACROSS>::WIDTH,
-        );
-        scratch.matrix(
-            self.packs,
-            components,
-            #[inline(always)]
-            |pack, i| {
-                let mut value = vertices[i];
-                for a in 0..D {
-                    let slope = vertices[(a + 1) * components + i] - vertices[i];
-                    value = Group::<P, ACROSS>::shared(axes.row(a), pack).mul_add(slope, value);
-                }
-                value
-            },
-        )
-    }
-
-    /// Puts K at the first pack into the `sigma` and `gradient` of a [`Map`].
-    #[inline(never)]
-    pub fn apply_diffusivity(
-        self,
-        diffusivity: Diffusivity<'_, P::Real>,
-        flux: &mut [[[P; D]; D]; 2],
-    ) {
-        P::enable(
-            #[inline(always)]
-            || {
-                let (at, field, mut scratch) = (
-                    self.at(0),
-                    diffusivity.field(),
-                    Scratch::<P, MAX_COMPONENTS>::new(),
-                );
-                match diffusivity.components(D) {
-                    1 => Factor::scalar(at.sample_here(&field, 1, &mut scratch)[0]),
-                    _ => Factor::tensor(at.sample_here(&field, D * D, &mut scratch)),
-                }
-                .apply(flux);
-            },
-        );
-    }
-
-    /// A [`uniform_map`] at the first pack, with the K and the radius that vary within cells.
-    #[inline(always)]
-    pub fn local_map(
-        &self,
-        equation: &Equation<'_, P::Real>,
-        radii: &[P; 4],
-        map: &Map<P, D>,
-    ) -> Map<P, D> {
-        let mut map = *map;
-        if equation.diffusivity.field().varies_within_cells() {
-            let mut flux = [map.sigma, map.gradient];
-            self.apply_diffusivity(equation.diffusivity, &mut flux);
-            [map.sigma, map.gradient] = flux;
+    pub fn new(group: Group<P, ACROSS>, data: &Data<'a, P::Real>, points: usize) -> Self {
+        Self {
+            beta: Coefficient::new(group, data, Datum::Beta, points),
+            c: Coefficient::new(group, data, Datum::C, points),
         }
-        if const { D == 2 } && equation.axisymmetric {
-            let radius = self
-                .at(0)
-                .interpolate(radii, 1, &mut Scratch::<P, 1>::new())[0];
-            map.set_radius(radius, equation.scales.length);
-        }
-        map
     }
 
-    /// [`Map::rooted`] with β and c at the first pack.
+    /// [`Map::transport`] at vertex 0 and its slopes along each axis, unless a field is given at points.
     #[inline(always)]
-    pub fn residuals(
-        &self,
-        equation: &Equation<'_, P::Real>,
-        map: &Map<P, D>,
-    ) -> [Residuals<P, D>; 2] {
-        let (mut beta, mut c) = (Samples::new(), Samples::new());
-        let beta = self.at(0).sample::<ANY>(&equation.beta, D, &mut beta);
-        map.rooted(map.transport(beta, self.at(0).sample::<ANY>(&equation.c, 1, &mut c)[0]))
+    pub fn linear(&self, map: &Map<P, D>) -> [[P; 4]; 4] {
+        let mut linear = [[P::zero(); 4]; 4];
+        each_axis!(D + 1, |a| linear[a] =
+            map.transport(&self.beta.linear[a], self.c.linear[a][0]));
+        linear
+    }
+
+    /// [`Map::transport`] at a pack of points.
+    #[inline(always)]
+    pub fn at(&self, point: &Point<P, D>, map: &Map<P, D>) -> [P; 4] {
+        map.transport(&self.beta.at(point), self.c.at(point)[0])
     }
 }

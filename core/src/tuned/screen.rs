@@ -2,11 +2,14 @@
 
 use super::call::Call;
 use super::factor::Factor;
-use super::group::{Group, transpose_in};
+use super::form::{Data, Datum, Shape};
+use super::group::Group;
 use super::map::Jacobian;
 use super::pack::Pack;
-use crate::geometry::axis_tolerance;
+
+use super::window::Window;
 use crate::scalar::{number, precision};
+use crate::tables::Rows;
 
 /// On a cell of height h above the axis, the integral of (σ_y / y)² y is at most that of
 /// (σ_y / h)² h times the square of this, under any of our rules.
@@ -21,7 +24,7 @@ pub(super) struct Verdict {
 }
 
 pub(super) fn screen<P: Pack, const D: usize>(call: &Call<'_, P::Real>, cells: usize) -> Verdict {
-    let (is_definite, growth) = screen_diffusivity::<P, D>(call);
+    let (is_definite, growth) = screen_diffusivity::<P, D>(&call.data);
     let verdict = P::enable(
         #[inline(always)]
         || match cells >= P::LANES {
@@ -41,17 +44,20 @@ fn screen_cells<P: Pack, const ACROSS: bool, const D: usize>(
     cells: usize,
     growth: P::Real,
 ) -> Verdict {
-    let (equation, one) = (call.equation, P::number(1.0));
-    let beta = P::splat(absolute_sum::<P>(equation.beta.values()));
-    let c = P::splat(absolute_sum::<P>(equation.c.values()));
-    let f = P::splat(absolute_sum::<P>(call.f().values()));
-    let x = P::splat(absolute_sum::<P>(call.x));
+    let (form, one) = (call.data.form, P::number(1.0));
+    let beta = P::splat(absolute_sum::<P>(&[call.data.of(Datum::Beta)]));
+    let c = P::splat(absolute_sum::<P>(&[call.data.of(Datum::C)]));
+    let f = P::splat(absolute_sum::<P>(&[call.data.of(Datum::F)]));
+    let x = P::splat(absolute_sum::<P>(&[call.x]));
     // Of the basis functions and of the function with the coefficients x, after K has acted.
     let functions = P::number(call.tables.gain()) * (x + one) * P::splat(growth);
-    let root = P::splat(equation.epsilon).sqrt();
+    let root = P::splat(form.epsilon).sqrt();
     let of_faces = functions * (root + beta);
-    let (of_volume, constant) = (functions.mul_add(c, f), functions.mul_add(root, one));
-    let weight = P::splat(call.weights[0] + call.weights[1]) + one;
+    let (of_volume, constant) = (
+        functions.mul_add(c, f),
+        functions.mul_add(root, P::splat(growth)),
+    );
+    let weight = P::splat(form.weights[0] + form.weights[1]) + one;
     let room = P::splat(number::<P::Real>(0.25) / precision::<P::Real>().1);
 
     let (mut is_surely_valid, mut is_bounded) = (true, true);
@@ -66,17 +72,12 @@ fn screen_cells<P: Pack, const ACROSS: bool, const D: usize>(
             constant,
         );
         let mut weight = weight;
-        if const { D == 2 } && equation.axisymmetric {
-            let [a, b, c, _] = jacobian.radii();
+        if const { D == 2 } && form.axisymmetric {
+            let [a, b, c] = jacobian.radii();
             let height = a + b + c;
-            // A third of the sum is at most the largest radius.
-            let slack = height * P::splat(axis_tolerance::<P::Real>() / number(3.0));
-            for vertex in &jacobian.vertices[..3] {
-                is_surely_valid &= (-slack).all_less(vertex[1]);
-            }
+            is_surely_valid &= jacobian.is_surely_above_axis();
             bound = bound + P::number(HOOP_BOUND) * functions * root * edges / height;
-            let ring =
-                height * P::number(core::f64::consts::TAU) / P::splat(equation.scales.length);
+            let ring = height * P::number(core::f64::consts::TAU) / P::splat(form.scales.length);
             weight = weight * (one + ring);
         }
         is_bounded &= (weight * bound * bound).all_less(volume * room);
@@ -87,80 +88,88 @@ fn screen_cells<P: Pack, const ACROSS: bool, const D: usize>(
     }
 }
 
-/// Whether K is surely definite, and a bound on how much K^(1/2) and K^(−1/2) enlarge a vector.
+/// Whether every value of K is surely definite, and their [growth](Factor::growth).
 #[inline(never)]
 pub(super) fn screen_diffusivity<P: Pack, const D: usize>(
-    call: &Call<'_, P::Real>,
+    data: &Data<'_, P::Real>,
 ) -> (bool, P::Real) {
-    let diffusivity = &call.equation.diffusivity;
-    if diffusivity.is_identity() {
+    if data.form.shape == Shape::Identity {
         return (true, number(1.0));
     }
     P::enable(
         #[inline(always)]
-        || match diffusivity.components(D) {
-            1 => screen_samples::<P, D>(diffusivity.field().values(), 1),
-            _ => screen_samples::<P, D>(diffusivity.field().values(), D * D),
+        || {
+            let (is_definite, growth) = screen_factors::<P, D>(data);
+            (is_definite, growth.sum())
         },
     )
 }
 
+/// The same with the growth spread over the lanes. It costs nothing if it is not used.
 #[inline(always)]
-fn screen_samples<P: Pack, const D: usize>(
-    values: &[P::Real],
-    components: usize,
-) -> (bool, P::Real) {
+pub(super) fn screen_factors<P: Pack, const D: usize>(data: &Data<'_, P::Real>) -> (bool, P) {
+    match data.form.shape {
+        Shape::Identity => (true, P::number(1.0)),
+        Shape::Scalar => screen_samples::<P, D>(data.of(Datum::K), 1),
+        Shape::Tensor => screen_samples::<P, D>(data.of(Datum::K), D * D),
+    }
+}
+
+#[inline(always)]
+fn screen_samples<P: Pack, const D: usize>(values: &[P::Real], components: usize) -> (bool, P) {
     let samples = values.len() / components;
     let (mut is_definite, mut growth) = (samples > 0, P::number(1.0));
-    let is_wide = samples >= P::LANES;
-    for index in 0..if is_wide {
-        samples.div_ceil(P::LANES)
-    } else {
-        samples
-    } {
+    let values = Window::new(
+        Rows {
+            values,
+            count: samples,
+            stride: components,
+        },
+        0,
+        components,
+    );
+    for pack in 0..samples.div_ceil(P::LANES) {
         let mut k = [[P::zero(); D]; D];
         let k = &mut k.as_flattened_mut()[..components];
-        if is_wide {
-            let group = Group::<P, true>::new((index * P::LANES).min(samples - P::LANES));
-            transpose_in(group.part(values, components), components, k);
-        } else {
-            Group::<P, false>::new(index).read(values, k);
+        for i in 0..components {
+            // Lanes past the last sample repeat it.
+            k[i] = P::from_fn(
+                #[inline(always)]
+                |lane| values.row((pack * P::LANES + lane).min(samples - 1))[i],
+            );
         }
         let factor = match *k {
             [k] => Factor::<P, D>::scalar(k),
             _ => Factor::tensor(k),
         };
         is_definite &= factor.is_surely_definite;
-        // The sums of the rows of |C|, and of a matrix that bounds |C⁻¹|.
-        let mut inverse = [P::zero(); D];
-        for i in 0..D {
-            let mut row = P::number(1.0);
-            for j in 0..D {
-                let entry = factor.lower[i][j].abs();
-                (growth, row) = (growth + entry, entry.mul_add(inverse[j], row));
-            }
-            inverse[i] = row * factor.reciprocals[i];
-            growth = growth + inverse[i];
-        }
+        growth = growth + factor.growth();
     }
-    (is_definite, growth.sum())
+    (is_definite, growth)
 }
 
-/// Σ |values|. A sum rather than a maximum, because it passes NaN on.
+/// Σ |values| over some arrays. A sum rather than a maximum, because it passes NaN on.
 #[inline(never)]
-pub(super) fn absolute_sum<P: Pack>(values: &[P::Real]) -> P::Real {
+pub(super) fn absolute_sum<P: Pack>(arrays: &[&[P::Real]]) -> P::Real {
     P::enable(
         #[inline(always)]
-        || {
-            let (mut sums, mut rest) = ([P::zero(); 4], values);
-            while rest.len() >= 4 * P::LANES {
-                for i in 0..4 {
-                    sums[i] = sums[i] + P::load(&rest[i * P::LANES..]).abs();
+        move || {
+            let mut sums = [P::zero(); 4];
+            for &values in arrays {
+                let mut rest = values;
+                while rest.len() >= 4 * P::LANES {
+                    each_axis!(4, |i| {
+                        sums[i] = sums[i] + P::load(&rest[i * P::LANES..]).abs();
+                    });
+                    rest = &rest[4 * P::LANES..];
                 }
-                rest = &rest[4 * P::LANES..];
-            }
-            for part in rest.chunks(P::LANES) {
-                sums[0] = sums[0] + P::load(part).abs();
+                while rest.len() >= P::LANES {
+                    sums[0] = sums[0] + P::load(rest).abs();
+                    rest = &rest[P::LANES..];
+                }
+                if !rest.is_empty() {
+                    sums[1] = sums[1] + P::load(rest).abs();
+                }
             }
             ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum()
         },

@@ -3,8 +3,10 @@
 //! Only tiles on and below the diagonal are computed, and the others are their transposes. Mirrored
 //! entries of a diagonal tile come from the same operations, so the matrix is symmetric to the bit.
 
+use super::group::write_rows;
 use super::pack::Pack;
-use super::products::{SUMS, Window};
+use super::products::SUMS;
+use super::window::Window;
 use crate::tables::{MAX_LANES, Rows};
 use core::ops::Range;
 
@@ -20,15 +22,16 @@ pub(super) fn rank_update<P: Pack>(
     (row, column): Corner,
 ) {
     let count = left.count;
+    let right = Rows { count, ..right };
     let (left, right) = (
         Window::new(left, row, strip.len()),
         Window::new(right, column, P::LANES),
     );
     for q in 0..count {
         let (left, right) = (left.row(q), P::load(right.row(q)));
-        for i in 0..strip.len() {
+        each_lane!(SUMS, |i| if i < strip.len() {
             strip[i] = P::splat(left[i]).mul_add(right, strip[i]);
-        }
+        });
     }
 }
 
@@ -70,15 +73,6 @@ impl Region {
         }
     }
 
-    /// Reads what [`store`](Self::store) has written. Lanes beyond the block are arbitrary.
-    #[inline(always)]
-    pub fn load<P: Pack>(&self, strip: &mut [P], (row, column): Corner, out: &[P::Real]) {
-        for i in 0..strip.len() {
-            let row = (self.rows.start + row + i).min(self.rows.end - 1);
-            strip[i] = P::load(&out[row * self.stride + self.columns.start + column..]);
-        }
-    }
-
     /// Writes the part of a strip that lies in the block, and with `mirror` its transpose.
     #[inline(always)]
     pub fn store<P: Pack>(
@@ -100,10 +94,6 @@ impl Region {
     }
 
     #[inline(always)]
-    #[allow(
-        clippy::manual_memcpy,
-        reason = "the packs are meant to stay in registers"
-    )]
     fn store_tile<P: Pack>(
         &self,
         strip: &[P],
@@ -113,16 +103,16 @@ impl Region {
         out: &mut [P::Real],
     ) {
         let (mut tile, row) = ([P::zero(); MAX_LANES], row + first);
-        for i in 0..P::LANES {
+        each_lane!(P::LANES, |i| {
             tile[i] = strip[first + i];
-        }
+        });
         let height = (self.rows.end - row).min(P::LANES);
         let width = (self.columns.end - column).min(P::LANES);
         // Whole tiles are spared the tests of each row.
         let is_whole = height == P::LANES && width == P::LANES;
         macro_rules! write {
             ($shape:expr, $start:expr) => {
-                let (tile, out) = (&tile[..P::LANES], &mut out[$start..]);
+                let (tile, out) = (&tile, &mut out[$start..]);
                 if is_whole {
                     write_rows(tile, [P::LANES; 2], self.stride, out);
                 } else {
@@ -134,23 +124,6 @@ impl Region {
         if mirror && row != column {
             P::transpose(&mut tile);
             write!([width, height], column * self.stride + row);
-        }
-    }
-}
-
-/// Writes `width` lanes of each of the first `height` packs to rows that lie `stride` apart.
-#[inline(always)]
-pub(super) fn write_rows<P: Pack>(
-    packs: &[P],
-    [height, width]: [usize; 2],
-    stride: usize,
-    out: &mut [P::Real],
-) {
-    assert!(height > 0 && (height - 1) * stride + width <= out.len());
-    for i in 0..packs.len() {
-        if i < height {
-            // SAFETY: the end of the last row has just been checked.
-            packs[i].store(unsafe { out.get_unchecked_mut(i * stride..i * stride + width) });
         }
     }
 }

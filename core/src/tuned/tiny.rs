@@ -1,12 +1,13 @@
 //! Batches of the lowest-order matrices, whose rows are too short for packs: one cell in each lane.
 
 use super::call::{Call, known_sizes};
+use super::diffusion::{Diffusion, apply_uniform};
 use super::group::{Group, write_square};
 use super::map::{Jacobian, Map};
 use super::matrix::{Weights, weights};
 use super::pack::Pack;
-use super::sampler::{Sampler, Samples, uniform_map, uniform_transport};
-use crate::tables::{Block, MAX_LANES, Modal, Sampled, Sizes, Tabulated, Tensors, Unknown};
+use super::sampler::{Sampler, Transport, uniform_transport};
+use crate::tables::{Block, MAX_LANES, Modal, Points, Sampled, Sizes, Tabulated, Tensors, Unknown};
 
 /// The unknowns of the lowest-order tetrahedron.
 const DOFS: usize = known_sizes(3, 0).dofs();
@@ -14,27 +15,13 @@ const DOFS: usize = known_sizes(3, 0).dofs();
 /// The lower triangle counts.
 type Entries<P> = [[P; DOFS]; DOFS];
 
-/// Runs the body for each index below a count of at most [`DOFS`], with no loop. The compiler would
-/// keep a loop, and with it the entries in memory.
-macro_rules! unroll {
-    ($index:ident < $count:expr => $body:block) => {
-        unroll!(@each $index, $count, $body, 0 1 2 3 4 5 6 7)
-    };
-    (@each $index:ident, $count:expr, $body:block, $($each:literal)*) => {{$(
-        if const { $each < $count } {
-            let $index: usize = $each;
-            $body
-        }
-    )*}};
-}
-
 /// All the checked cells of the call, in the lanes of `W`, with tables that are laid out for `P`.
 pub(super) fn batch<W: Pack, P: Pack, const D: usize>(
     call: &Call<'_, W::Real>,
     cells: usize,
     out: &mut [W::Real],
 ) {
-    match call.has_varying_medium() {
+    match call.data.form.has_varying_medium() {
         true => W::enable(
             #[inline(always)]
             || run::<W, D, true>(call, P::LANES, cells, out),
@@ -63,28 +50,35 @@ fn run<P: Pack, const D: usize, const GENERAL: bool>(
     );
     for group in Group::<P, true>::covering(cells) {
         let jacobian = Jacobian::<P, D>::new(group, call.vertices);
-        let map = uniform_map(call, group, &jacobian);
-        let sampler = Sampler::new(group, view, call.tables.sampled(view, call.rule));
+        let sampler = Sampler::new(view, call.tables.sampled(view, Points::Operator));
         let mut entries = [[P::nothing(); DOFS]; DOFS];
         if GENERAL {
-            add_all_by_points(call, sizes, &sampler, &jacobian, &map, &mut entries);
-        } else if call.has_varying_transport() {
-            add_transport(call, sizes, &sampler, &map, &mut entries);
-            add_tensors::<P, D, false>(call, sizes, &weights(&map, None), &mut entries);
+            add_all_by_points(call, sizes, group, &sampler, &jacobian, &mut entries);
         } else {
-            let weights = weights(&map, Some(uniform_transport(call.equation, group, &map)));
-            add_tensors::<P, D, true>(call, sizes, &weights, &mut entries);
+            let mut map = jacobian.map(call.data.form);
+            apply_uniform::<true, P, true, D, D>(&call.data, group, &mut map);
+            if call.data.form.has_varying_transport() {
+                add_transport(call, sizes, group, &sampler, &map, &mut entries);
+                add_tensors::<P, D, false>(call, sizes, &weights(&map, None), &mut entries);
+            } else {
+                let weights = weights(&map, Some(uniform_transport(&call.data, group, &map)));
+                add_tensors::<P, D, true>(call, sizes, &weights, &mut entries);
+            }
         }
 
         let out = group.part_mut(out, n * n);
-        unroll!(i < 2 * D + 2 => {
+        each_lane!(2 * D + 2, |i| {
             let mut row = [P::zero(); MAX_LANES];
             for j in 0..n {
                 row[j] = entries[i.max(j)][i.min(j)];
             }
             for first in 0..n.div_ceil(P::LANES) {
                 let first = first * P::LANES;
-                write_square(&row[first..n.min(first + P::LANES)], n * n, &mut out[i * n + first..]);
+                write_square(
+                    &row[first..n.min(first + P::LANES)],
+                    n * n,
+                    &mut out[i * n + first..],
+                );
             }
         });
     }
@@ -110,8 +104,8 @@ fn add_tensors<P: Pack, const D: usize, const TRANSPORT: bool>(
             }
         };
     }
-    unroll!(i < D + 1 => {
-        unroll!(j < D + 1 => {
+    each_axis!(D + 1, |i| {
+        each_axis!(D + 1, |j| {
             add!(Block::USigma, 1, D + 1 + i, j);
             if j <= i {
                 add!(Block::SigmaSigma, pairs + 1, i, j);
@@ -126,27 +120,30 @@ fn add_tensors<P: Pack, const D: usize, const TRANSPORT: bool>(
 fn add_transport<P: Pack, const D: usize>(
     call: &Call<'_, P::Real>,
     sizes: Sizes,
+    group: Group<P, true>,
     sampler: &Sampler<'_, P, true, D>,
     map: &Map<P, D>,
     entries: &mut Entries<P>,
 ) {
-    let (mut beta, mut c) = (Samples::new(), Samples::new());
-    let beta = sampler.sample::<0>(&call.equation.beta, D, &mut beta);
-    let c = sampler.sample::<0>(&call.equation.c, 1, &mut c);
+    let fields = Transport::new(group, &call.data, sizes.points);
     let view = Sampled {
         sizes,
         points: sizes.points,
     };
-    let weights = view.weights().of(call.tables.sampled(view, call.rule));
-    let (table, root) = (
-        call.tables.tabulated(Tabulated(sizes)),
-        map.weights[1].sqrt(),
-    );
+    let weights = view
+        .weights()
+        .of(call.tables.sampled(view, Points::Operator));
+    let (table, root) = (call.tables.tabulated(Tabulated(sizes)), map.balance.sqrt());
     let mut means = [P::nothing(); DOFS];
     for q in 0..sizes.points {
-        let (transport, mut values) = (map.transport(&beta[q * D..], c[q]), [P::zero(); DOFS]);
-        unroll!(i < D + 1 => {
-            values[i] = root * P::dot(&transport[..D + 1], &function::<P, D>(sizes, table, Unknown::U, q, i), P::nothing());
+        let (transport, mut values) = (fields.at(&sampler.point(q), map), [P::zero(); DOFS]);
+        each_axis!(D + 1, |i| {
+            values[i] = root
+                * P::dot(
+                    &transport[..D + 1],
+                    &function::<P, D>(sizes, table, Unknown::U, q, i),
+                    P::nothing(),
+                );
             means[i] = values[i].mul_add(P::splat(weights.at(1, q)), means[i]);
             for j in 0..i + 1 {
                 let entry = &mut entries[D + 1 + i][D + 1 + j];
@@ -170,17 +167,19 @@ fn add_transport<P: Pack, const D: usize>(
 fn add_all_by_points<P: Pack, const D: usize>(
     call: &Call<'_, P::Real>,
     sizes: Sizes,
+    group: Group<P, true>,
     sampler: &Sampler<'_, P, true, D>,
     jacobian: &Jacobian<P, D>,
-    map: &Map<P, D>,
     entries: &mut Entries<P>,
 ) {
-    let table = call.tables.tabulated(Tabulated(sizes));
+    let (data, table) = (&call.data, call.tables.tabulated(Tabulated(sizes)));
+    let diffusion = Diffusion::new::<true>(group, data, sizes.points);
+    let transport = Transport::new(group, data, sizes.points);
+    let (map, radii) = (jacobian.map(data.form), jacobian.radii());
     for q in 0..sizes.points {
-        let map = sampler
-            .at(q)
-            .local_map(call.equation, &jacobian.radii(), map);
-        let residuals = sampler.at(q).residuals(call.equation, &map);
+        let point = sampler.point(q);
+        let map = diffusion.local_map::<true>(data, &point, &radii, map);
+        let residuals = map.rooted(transport.at(&point, &map));
         // `[unknown][residual]`
         let mut columns = [[P::zero(); 4]; DOFS];
         for i in 0..D + 1 {
@@ -189,7 +188,7 @@ fn add_all_by_points<P: Pack, const D: usize>(
             columns[i] = residuals[0].of(&sigma);
             columns[D + 1 + i] = residuals[1].of(&u);
         }
-        unroll!(i < 2 * D + 2 => {
+        each_lane!(2 * D + 2, |i| {
             for j in 0..i + 1 {
                 entries[i][j] = P::dot(&columns[i][..D + 1], &columns[j], entries[i][j]);
             }

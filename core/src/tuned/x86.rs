@@ -6,6 +6,7 @@
 
 use super::pack::Pack;
 use core::arch::x86_64::*;
+use core::mem::MaybeUninit;
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 cpufeatures::new!(avx2, "avx2", "fma");
@@ -19,12 +20,19 @@ pub(super) fn has_avx512() -> bool {
     avx2::get() && avx512::get()
 }
 
+/// Gives the calling function a frame with the alignment of a register. The compiler does not do so just to
+/// spill one, and in half of all processes those spills would then straddle cache lines.
+#[inline(always)]
+fn align_stack<Register>() {
+    core::hint::black_box(&mut MaybeUninit::<Register>::uninit());
+}
+
 macro_rules! pack {
     (
-        $name:ident($register:ty): $real:ty, $lanes:literal, $features:literal;
+        $name:ident($register:ty): $real:ty, $lanes:literal, $registers:literal, $features:literal;
         $add:ident $sub:ident $mul:ident $div:ident $fma:ident $sqrt:ident $xor:ident $andnot:ident $splat:ident $load:ident $store:ident;
         load_first: $load_first:expr, store_first: $store_first:expr, all_less: $all_less:expr, sum: $sum:expr,
-        transpose: $transpose:expr, $(sums: $sums:expr,)?
+        transpose: $transpose:expr, $(sums: $sums:expr, total: $total:expr, settled: $settled:expr,)?
     ) => {
         #[derive(Clone, Copy)]
         #[repr(transparent)]
@@ -45,15 +53,17 @@ macro_rules! pack {
         unsafe impl Pack for $name {
             type Real = $real;
             const LANES: usize = $lanes;
+            const REGISTERS: usize = $registers;
 
             #[inline(always)]
-            fn enable<T>(work: impl FnOnce() -> T) -> T {
+            fn enable_with<A, B, T>(a: A, b: B, work: impl FnOnce(A, B) -> T) -> T {
                 #[target_feature(enable = $features)]
-                fn enabled<T>(work: impl FnOnce() -> T) -> T {
-                    work()
+                fn enabled<A, B, T>(a: A, b: B, work: impl FnOnce(A, B) -> T) -> T {
+                    align_stack::<$register>();
+                    work(a, b)
                 }
                 // SAFETY: routines over this type are handed out only where it is available.
-                unsafe { enabled(work) }
+                unsafe { enabled(a, b, work) }
             }
 
             #[inline(always)]
@@ -66,6 +76,18 @@ macro_rules! pack {
             fn sums(square: [Self; 8]) -> Self {
                 // SAFETY: the instruction set is enabled wherever this type is used.
                 Self(unsafe { $sums(square[0].0, square[1].0, square[2].0, square[3].0) })
+            }
+
+            #[inline(always)]
+            fn total(self) -> Self {
+                // SAFETY: the instruction set is enabled wherever this type is used.
+                Self(unsafe { $total(self.0) })
+            }
+
+            #[inline(always)]
+            fn settled(self) -> Self {
+                // SAFETY: the instruction set is enabled wherever this type is used.
+                Self(unsafe { $settled(self.0) })
             })?
 
             #[inline(always)]
@@ -134,7 +156,7 @@ macro_rules! pack {
 }
 
 pack! {
-    F64x8(__m512d): f64, 8, "avx2,fma,avx512f,avx512dq,avx512vl";
+    F64x8(__m512d): f64, 8, 32, "avx2,fma,avx512f,avx512dq,avx512vl";
     _mm512_add_pd _mm512_sub_pd _mm512_mul_pd _mm512_div_pd _mm512_fmadd_pd _mm512_sqrt_pd
     _mm512_xor_pd _mm512_andnot_pd _mm512_set1_pd _mm512_loadu_pd _mm512_storeu_pd;
     load_first: f64x8_load_first, store_first: f64x8_store_first, all_less: f64x8_all_less, sum: _mm512_reduce_add_pd,
@@ -142,15 +164,15 @@ pack! {
 }
 
 pack! {
-    F64x4(__m256d): f64, 4, "avx2,fma";
+    F64x4(__m256d): f64, 4, 16, "avx2,fma";
     _mm256_add_pd _mm256_sub_pd _mm256_mul_pd _mm256_div_pd _mm256_fmadd_pd _mm256_sqrt_pd
     _mm256_xor_pd _mm256_andnot_pd _mm256_set1_pd _mm256_loadu_pd _mm256_storeu_pd;
     load_first: f64x4_load_first, store_first: f64x4_store_first, all_less: f64x4_all_less, sum: f64x4_sum,
-    transpose: f64x4_transpose, sums: f64x4_sums,
+    transpose: f64x4_transpose, sums: f64x4_sums, total: f64x4_total, settled: f64x4_settled,
 }
 
 pack! {
-    F32x8(__m256): f32, 8, "avx2,fma";
+    F32x8(__m256): f32, 8, 16, "avx2,fma";
     _mm256_add_ps _mm256_sub_ps _mm256_mul_ps _mm256_div_ps _mm256_fmadd_ps _mm256_sqrt_ps
     _mm256_xor_ps _mm256_andnot_ps _mm256_set1_ps _mm256_loadu_ps _mm256_storeu_ps;
     load_first: f32x8_load_first, store_first: f32x8_store_first, all_less: f32x8_all_less, sum: f32x8_sum,
@@ -229,6 +251,21 @@ fn f32x8_all_less(a: __m256, b: __m256) -> bool {
 fn f64x4_sum(a: __m256d) -> f64 {
     let pair = _mm_add_pd(_mm256_castpd256_pd128(a), _mm256_extractf128_pd::<1>(a));
     _mm_cvtsd_f64(_mm_add_sd(pair, _mm_unpackhi_pd(pair, pair)))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn f64x4_settled(mut a: __m256d) -> __m256d {
+    // SAFETY: there is no instruction, only something that needs `a` and might touch memory.
+    unsafe { core::arch::asm!("/* {} */", inout(ymm_reg) a, options(nostack, preserves_flags)) };
+    a
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn f64x4_total(a: __m256d) -> __m256d {
+    let pairs = _mm256_add_pd(a, _mm256_permute2f128_pd::<1>(a, a));
+    _mm256_add_pd(pairs, _mm256_permute_pd::<0b0101>(pairs))
 }
 
 #[inline]

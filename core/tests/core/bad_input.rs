@@ -1,5 +1,8 @@
 use crate::support::{Random, elements, instruction_sets, kernel, reference_cell, result};
-use fosls_core::{Basis, Element, Equation, ErrorKind, Field, Kernel, Options, Scales};
+use fosls_core::{
+    Basis, Diffusivity, Element, Equation, ErrorKind, Field, Kernel, MappedCell, Options, Scales,
+    Tabulation,
+};
 
 #[derive(Clone)]
 struct Inputs {
@@ -174,4 +177,46 @@ fn unsupported_elements_and_short_storage_are_refused() {
         too_fine.unwrap_err().to_string(),
         "quadrature degree is not supported"
     );
+}
+
+/// With so many points, the rows of the last are formed long after the matrix is first written.
+#[test]
+fn a_mapped_cell_checks_its_last_point_before_it_writes() {
+    let (mut random, dofs, points) = (Random::new(), 9, 101);
+    let [sigma, div_sigma, u, grad_u] = [8, 4, 5, 10].map(|each| random.values(each * points));
+    let (weights, x) = (vec![0.5; points], random.values(dofs));
+    let basis = Tabulation {
+        sigma: &sigma,
+        div_sigma: &div_sigma,
+        u: &u,
+        grad_u: &grad_u,
+    };
+    let cell = MappedCell::new(2, &weights, basis).unwrap();
+    for (field, bad, kind, name) in [
+        (0, -1.0, ErrorKind::NotPositiveDefinite, "diffusivity"),
+        (0, f64::INFINITY, ErrorKind::NotFinite, "diffusivity"),
+        (1, f64::NAN, ErrorKind::NotFinite, "beta"),
+        (1, 1e200, ErrorKind::Overflow, "result"),
+        (2, f64::INFINITY, ErrorKind::NotFinite, "c"),
+        (3, f64::NAN, ErrorKind::NotFinite, "f"),
+    ] {
+        let mut values = [1, 2, 1, 1].map(|components| vec![1.0; components * points]);
+        *values[field].last_mut().unwrap() = bad;
+        let [k, beta, c, f] = [0, 1, 2, 3].map(|i| Field::AtPoints(&values[i]));
+        let equation = Equation::new(0.1, beta)
+            .with_c(c)
+            .with_f(f)
+            .with_diffusivity(Diffusivity::Scalar(k));
+        let mut out = vec![7.0; dofs * dofs];
+        let mut errors = vec![cell.gradient(&equation, &x, &mut out).unwrap_err()];
+        if name != "f" {
+            errors.push(cell.matrix(&equation, &mut out).unwrap_err());
+        }
+        assert!(
+            errors
+                .iter()
+                .all(|error| (error.kind(), error.argument()) == (kind, name))
+        );
+        assert!(out.iter().all(|&value| value == 7.0));
+    }
 }

@@ -372,3 +372,47 @@ fn mapped_cells_of_any_size_equal_plain_quadrature() {
         }
     }
 }
+
+/// A single cell has no check of its own for most values, and relies on what they do to the result.
+#[test]
+fn no_bad_value_gets_past_a_single_cell() {
+    for (element, simd) in
+        elements().flat_map(|element| instruction_sets().map(move |simd| (element, simd)))
+    {
+        let kernel = kernel::<f64>(element, Options::default().with_simd(simd));
+        let (points, cells) = (kernel.num_points(Points::Source), 0..1);
+        let data = Data::<f64>::new(element, points);
+        for (case, (operation, (len, rule))) in CASES
+            .into_iter()
+            .flat_map(|case| operations(element).map(move |operation| (case, operation)))
+        {
+            let ((mut e, mut w), [v, x]) =
+                (data.equation(case, points, &cells), data.cells(&cells));
+            if rule == Points::Operator {
+                (e, w) = data.equation(
+                    ([case.0[0], case.0[1], case.0[2], Zero], case.1, case.2),
+                    points,
+                    &cells,
+                );
+            }
+            let prepared = kernel.prepare(&e).unwrap();
+            let good = [v, &w, if matches!(operation, 0 | 2) { &[] } else { x }].concat();
+            for (at, bad) in (0..good.len()).zip(
+                [f64::NAN, f64::INFINITY, f64::NEG_INFINITY]
+                    .into_iter()
+                    .cycle(),
+            ) {
+                let (mut all, mut out) = (good.clone(), vec![7.0; len]);
+                all[at] = bad;
+                let (v, (w, x)) = (&all[..v.len()], all[v.len()..].split_at(w.len()));
+                let outcome = apply!(operation, prepared, (v, w), x, &mut out, indicator: prepared.indicator(v, w, x, &mut out));
+                assert_eq!(
+                    outcome.map_err(|error| error.kind()),
+                    Err(ErrorKind::NotFinite),
+                    "{element:?}, {case:?}, {operation}, {at}"
+                );
+                assert!(out.iter().all(|&value| value == 7.0));
+            }
+        }
+    }
+}

@@ -4,11 +4,13 @@
 use super::{Cell, RUN};
 use crate::element::MAX_U;
 use crate::scalar::number;
+use crate::tables::Rows;
+use crate::tuned::form::Datum;
 use crate::tuned::group::Group;
 use crate::tuned::map::Map;
 use crate::tuned::pack::Pack;
 use crate::tuned::products::Products;
-use crate::tuned::sampler::{Samples, read_uniform, uniform_transport};
+use crate::tuned::sampler::{read_uniform, uniform_transport};
 use crate::tuned::scratch::Scratch;
 
 impl<P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'_, P, ACROSS, D, K> {
@@ -36,17 +38,17 @@ impl<P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'_, P, AC
     ) -> P {
         let view = self.view();
         let (mut sigma, mut gradient) = ([P::zero(); D], [P::zero(); GRADIENT]);
-        for a in 0..D {
+        each_axis!(D, |a| {
             sigma[a] = modes[view.start(a) + pack];
-        }
+        });
         for a in 0..GRADIENT {
             gradient[a] = modes[view.start(Self::GRADIENT + a) + pack];
         }
-        let square = map.flux(map.weights[0], &mut sigma, &mut gradient);
+        let square = map.flux(&map.rows, &mut sigma, &mut gradient);
         if self.is_tested {
-            for a in 0..D {
+            each_axis!(D, |a| {
                 duals[view.start(a) + pack] = sigma[a];
-            }
+            });
             for a in 0..GRADIENT {
                 duals[view.start(Self::GRADIENT + a) + pack] = gradient[a];
             }
@@ -60,7 +62,7 @@ impl<P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'_, P, AC
         let view = self.view();
         let packs = Group::<P, ACROSS>::packs(view.sizes.u);
         let derivatives = Group::<P, ACROSS>::packs(view.sizes.derivatives);
-        let transport = uniform_transport(self.call.equation, self.group, map);
+        let transport = uniform_transport(&self.call.data, self.group, map);
         let mut residual = Scratch::<P, MAX_U>::new();
         let residual = residual.filled(packs, P::nothing());
         if self.has_x {
@@ -71,14 +73,14 @@ impl<P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'_, P, AC
                 let mut sum = map
                     .root
                     .mul_add(modes[view.start(Self::DIVERGENCE) + pack], residual[pack]);
-                for a in 0..D {
+                each_axis!(D, |a| {
                     sum = transport[a].mul_add(modes[view.start(Self::GRADIENT + a) + pack], sum);
-                }
+                });
                 residual[pack] = sum;
             }
         }
 
-        if self.call.f().varies_within_cells() {
+        if self.call.data.form.varies(Datum::F) {
             let square = self.add_varying_f(map, residual);
             if !self.is_tested {
                 return square;
@@ -91,23 +93,23 @@ impl<P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'_, P, AC
                 P::load(&[number(1.0)])
             };
             let mut f = [P::zero()];
-            read_uniform(self.group, self.call.f(), &mut f);
+            read_uniform(self.group, &self.call.data, Datum::F, &mut f);
             residual[0] = (self.coefficient_of_f(map) * f[0]).mul_add(first, residual[0]);
         }
 
         let mut square = P::nothing();
         for pack in 0..packs {
-            let weighted = map.weights[1] * residual[pack];
+            let weighted = map.balance * residual[pack];
             square = weighted.mul_add(residual[pack], square);
             (residual[pack], duals[view.start(Self::U) + pack]) =
                 (weighted, transport[D] * weighted);
         }
         for pack in 0..derivatives {
             duals[view.start(Self::DIVERGENCE) + pack] = map.root * residual[pack];
-            for a in 0..D {
+            each_axis!(D, |a| {
                 let dual = &mut duals[view.start(Self::GRADIENT + a) + pack];
                 *dual = transport[a].mul_add(residual[pack], *dual);
-            }
+            });
         }
         square
     }
@@ -118,21 +120,22 @@ impl<P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'_, P, AC
     fn add_varying_f(self, map: &Map<P, D>, residual: &mut [P]) -> P {
         let (of_f, mut square) = (self.coefficient_of_f(map), P::nothing());
         for index in 0..self.runs() {
-            let (run, modes, weights) = self.run_of_points(index);
-            let (mut f, mut values) = (Samples::new(), Scratch::<P, RUN>::new());
-            let f = &run.sample::<K>(self.call.f(), 1, &mut f)[..run.packs];
-            let values = values.filled(run.packs, P::nothing());
+            let (run, modes) = self.run_of_points(index);
+            let (mut f, mut values) = (Scratch::new(), Scratch::<P, RUN>::new());
+            let (f, mut values) = (run.field::<K, 1>(Datum::F, &mut f), values.filling());
             if self.is_tested {
-                for pack in 0..run.packs {
-                    values[pack] = Group::<P, ACROSS>::shared(weights, pack) * (of_f * f[pack]);
-                }
-                Products::<ACROSS, K>::project(modes, values, residual);
+                values.append_with(
+                    f.len(),
+                    #[inline(always)]
+                    |pack| run.weight(pack) * (of_f * f[pack]),
+                );
+                Products::<ACROSS, K>::project(modes, Rows::column(values.values()), residual);
             } else {
-                Products::<ACROSS, K>::combine(modes, P::scalars(residual), values);
-                for pack in 0..run.packs {
+                Products::<ACROSS, K>::combine(modes, P::scalars(residual), f.len(), &mut values);
+                let values = &values.values()[..f.len()];
+                for pack in 0..f.len() {
                     let value = of_f.mul_add(f[pack], values[pack]);
-                    let weight = Group::<P, ACROSS>::shared(weights, pack) * map.weights[1];
-                    square = (weight * value).mul_add(value, square);
+                    square = (run.weight(pack) * map.balance * value).mul_add(value, square);
                 }
             }
         }

@@ -6,61 +6,39 @@
 
 mod by_modes;
 mod by_points;
+mod samples;
 
 use super::call::{ANY, Call, Operation, known_sizes};
+use super::diffusion::apply_uniform;
 use super::group::{Group, transpose_out, write_vector};
 use super::map::{Jacobian, Map};
 use super::pack::Pack;
 use super::products::Products;
-use super::sampler::{Sampler, uniform_map};
-use super::scratch::Scratch;
+use super::sampler::Sampler;
+use super::scratch::{Filling, Scratch};
+use super::screen::screen_diffusivity;
 use crate::element::{MAX_DOFS, MAX_U};
 use crate::tables::{MAX_LANES, Modal, Rows, Sampled, Unknown};
+use samples::Run;
 
 /// The most packs of points that are worked on at once. More would not stay in the first-level cache.
-const RUN: usize = 16;
+const RUN: usize = 25;
 
 /// The modes of all components on the largest element.
 const MAX_MODES: usize = 4 * (MAX_U + known_sizes(3, 2).derivatives);
 
-/// Runs `$body` with the instruction set. At the lowest degree, where branches cost as much as the
-/// arithmetic, there is a copy for each operation.
-macro_rules! specialise {
-    ($call:ident, |$operation:ident| $body:expr) => {
-        if const { K == 0 } {
-            match $call.operation {
-                Operation::Load => specialise!(Operation::Load => $operation, $body),
-                Operation::Indicator => specialise!(Operation::Indicator => $operation, $body),
-                _ => specialise!(Operation::Gradient => $operation, $body),
-            }
-        } else {
-            specialise!($call.operation => $operation, $body)
-        }
-    };
-    ($value:expr => $operation:ident, $body:expr) => {
-        P::enable(
-            #[inline(always)]
-            move || {
-                let $operation = $value;
-                $body
-            },
-        )
-    };
-}
-
-/// One cell of the call. An unchecked one is refused unless it is regular and its result is finite,
-/// which also proves its data finite.
+/// One cell. An unchecked one is refused unless it is regular and its result is finite, which also proves
+/// its data finite.
 pub(super) fn single<P: Pack, const D: usize, const K: usize>(
     call: &Call<'_, P::Real>,
-    cell: usize,
     out: &mut [P::Real],
 ) -> bool {
-    specialise!(call, |operation| Cell::<P, false, D, K>::new(
+    P::enable_with(
         call,
-        operation,
-        Group::new(cell)
+        out,
+        #[inline(always)]
+        |call, out| Cell::<P, false, D, K>::new(call, Group::FIRST).run(out),
     )
-    .run(out))
 }
 
 /// All the checked cells of the call, one in each lane.
@@ -69,17 +47,16 @@ pub(super) fn batch<P: Pack, const D: usize, const K: usize>(
     cells: usize,
     out: &mut [P::Real],
 ) {
-    specialise!(call, |operation| {
-        // A copy, which the compiler knows that no store can change.
-        let equation = *call.equation;
-        let call = Call {
-            equation: &equation,
-            ..*call
-        };
-        for group in Group::covering(cells) {
-            Cell::<P, true, D, K>::new(&call, operation, group).run(out);
-        }
-    })
+    P::enable_with(
+        call,
+        out,
+        #[inline(always)]
+        |call, out| {
+            for group in Group::covering(cells) {
+                Cell::<P, true, D, K>::new(call, group).run(out);
+            }
+        },
+    );
 }
 
 /// An operation on a group of cells.
@@ -100,12 +77,12 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'a, P
     const U: usize = 2 * D + 1;
 
     #[inline(always)]
-    fn new(call: &'a Call<'a, P::Real>, operation: Operation, group: Group<P, ACROSS>) -> Self {
+    fn new(call: &'a Call<'a, P::Real>, group: Group<P, ACROSS>) -> Self {
         Self {
             call,
             group,
-            has_x: operation != Operation::Load,
-            is_tested: operation != Operation::Indicator,
+            has_x: call.operation != Operation::Load,
+            is_tested: call.operation != Operation::Indicator,
         }
     }
 
@@ -128,14 +105,21 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'a, P
     /// Whether the flux residual needs quadrature too.
     #[inline(always)]
     fn is_general(self) -> bool {
-        K == ANY && self.call.has_varying_medium()
+        K == ANY && self.call.data.form.has_varying_medium()
     }
 
     #[inline(always)]
     fn run(self, out: &mut [P::Real]) -> bool {
         let (call, len) = (self.call, self.view().start(Self::U + 1));
         let jacobian = Jacobian::<P, D>::new(self.group, call.vertices);
-        if !(ACROSS || call.is_checked || jacobian.is_surely_regular()) {
+        let mut map = jacobian.map(call.data.form);
+        let is_surely_valid = if self.is_general() {
+            let is_above_axis = !call.data.form.axisymmetric || jacobian.is_surely_above_axis();
+            ACROSS || call.is_checked || is_above_axis && screen_diffusivity::<P, D>(&call.data).0
+        } else {
+            apply_uniform::<false, P, ACROSS, D, D>(&call.data, self.group, &mut map)
+        };
+        if !(ACROSS || is_surely_valid && jacobian.is_surely_regular() || call.is_checked) {
             return false;
         }
         let (mut modes, mut duals) = (
@@ -143,21 +127,18 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'a, P
             Scratch::<P, MAX_MODES>::new(),
         );
         // The duals are half the derivatives of the functional with respect to the modes.
-        let (modes, duals) = (
-            modes.filled(len, P::nothing()),
-            duals.filled(len, P::nothing()),
-        );
+        let (mut modes, duals) = (modes.filling(), duals.filled(len, P::nothing()));
         let mut squares = [P::nothing(); 2];
-        let map = if self.has_x {
-            self.expand(modes);
-            uniform_map(call, self.group, &jacobian)
+        let modes = if self.has_x {
+            self.expand(&mut modes);
+            &modes.values()[..len]
         } else {
-            jacobian.map(call.equation.epsilon, call.weights)
+            &[][..]
         };
         if self.has_x && !self.is_general() {
             squares[0] = self.flux_by_modes(&map, modes, duals);
         }
-        if self.is_general() || call.has_varying_transport() {
+        if self.is_general() || call.data.form.has_varying_transport() {
             self.by_points(&jacobian.radii(), &map, modes, duals, &mut squares);
         } else {
             squares[1] = self.balance_by_modes(&map, modes, duals);
@@ -170,19 +151,22 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'a, P
     }
 
     #[inline(always)]
-    fn expand(self, modes: &mut [P]) {
+    fn expand(self, modes: &mut Filling<'_, P>) {
         let (sizes, mut x) = (self.view().sizes, Scratch::<P, MAX_DOFS>::new());
         let x = if ACROSS {
-            let x = x.filled(sizes.dofs(), P::zero());
+            let x = x.filled(sizes.dofs(), P::nothing());
             self.group.read(self.call.x, x);
             P::scalars(x)
         } else {
             self.group.part(self.call.x, sizes.dofs())
         };
         let (sigma, u) = x.split_at(sizes.sigma * Group::<P, ACROSS>::CELLS);
-        let (of_sigma, of_u) = modes.split_at_mut(self.view().start(Self::GRADIENT));
-        Products::<ACROSS, K>::combine(self.expansion(Unknown::Sigma), sigma, of_sigma);
-        Products::<ACROSS, K>::combine(self.expansion(Unknown::U), u, of_u);
+        let (of_sigma, len) = (
+            self.view().start(Self::GRADIENT),
+            self.view().start(Self::U + 1),
+        );
+        Products::<ACROSS, K>::combine(self.expansion(Unknown::Sigma), sigma, of_sigma, modes);
+        Products::<ACROSS, K>::combine(self.expansion(Unknown::U), u, len - of_sigma, modes);
     }
 
     #[inline(always)]
@@ -194,17 +178,21 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'a, P
         let (of_sigma, of_u) = duals.split_at(view.start(Self::GRADIENT));
         let table = self.expansion(Unknown::Sigma);
         if self.has_x || self.is_general() {
-            Products::<ACROSS, K>::project(table, of_sigma, y);
+            Products::<ACROSS, K>::project(table, Rows::column(of_sigma), y);
         } else {
             // Without axisymmetry, f is tested with div σ̂ alone.
             let first = view.start(Self::DIVERGENCE);
             Products::<ACROSS, K>::project(
                 table.skip_columns(first * view.width),
-                &of_sigma[first..],
+                Rows::column(&of_sigma[first..]),
                 y,
             );
         }
-        Products::<ACROSS, K>::project(self.expansion(Unknown::U), of_u, &mut y[sigma..]);
+        Products::<ACROSS, K>::project(
+            self.expansion(Unknown::U),
+            Rows::column(of_u),
+            &mut y[sigma..],
+        );
 
         let out = self.group.part_mut(out, sizes.dofs());
         if ACROSS {
@@ -245,7 +233,7 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'a, P
         }
     }
 
-    /// The rule's points. A routine for a fixed degree gets only rules with as many as the operator's.
+    /// The rule's points. A routine for a fixed degree gets only those of the operator rule.
     #[inline(always)]
     fn points(self) -> Sampled {
         let sizes = self.view().sizes;
@@ -263,32 +251,32 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'a, P
         Group::<P, ACROSS>::packs(self.points().points).div_ceil(RUN)
     }
 
-    /// One run of points, the modes at them, and their weights.
+    /// One run of points, and the modes at them.
     #[inline(always)]
-    fn run_of_points(
-        self,
-        index: usize,
-    ) -> (Sampler<'a, P, ACROSS, D>, Rows<'a, P::Real>, &'a [P::Real]) {
+    fn run_of_points(self, index: usize) -> (Run<'a, P, ACROSS, D>, Rows<'a, P::Real>) {
         let view = self.points();
-        let table = self.call.tables.sampled(view, self.call.rule);
-        let all = Sampler::new(self.group, view, table);
-        let (first, packs) = if const { K == ANY } {
-            (index * RUN, RUN.min(all.packs - index * RUN))
+        let table = self.call.sampled::<K>(view);
+        let sampler = Sampler::new(view, table);
+        // The points of a fixed degree fit one run, whose length the compiler then knows.
+        assert!(K == ANY || sampler.packs <= RUN);
+        let packs = if const { K == ANY } {
+            index * RUN..sampler.packs.min((index + 1) * RUN)
         } else {
-            // Runs of one length, which the compiler knows. The last may reach into the padding.
-            let packs = all.packs.div_ceil(self.runs());
-            (if self.runs() == 1 { 0 } else { index * packs }, packs)
+            0..sampler.packs
         };
-        let run = Sampler {
-            packs,
-            ..all.at(first)
-        };
-        let weights =
-            &view.weights().of(table).values[run.first..][..packs * Group::<P, ACROSS>::WIDTH];
+        let modes = view
+            .modes(view.sizes.u)
+            .of(table)
+            .skip_columns(packs.start * Group::<P, ACROSS>::WIDTH);
         (
-            run,
-            view.modes(view.sizes.u).of(table).skip_columns(run.first),
-            weights,
+            Run {
+                data: &self.call.data,
+                group: self.group,
+                sampler,
+                points: view.points,
+                packs,
+            },
+            modes,
         )
     }
 }
