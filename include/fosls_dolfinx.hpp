@@ -2,8 +2,8 @@
 // marking across MPI ranks. It needs C++20, as DOLFINx does. See docs/dolfinx.md.
 // SPDX-License-Identifier: MIT OR Apache-2.0
 //
-// Only fosls/dolfinx/host.hpp depends on the version of DOLFINx. kernels.hpp needs only Basix and
-// marking.hpp only MPI, and either may be included alone.
+// Only host.hpp and matrix.hpp in fosls/dolfinx depend on the version of DOLFINx. kernels.hpp needs only
+// Basix and marking.hpp only MPI, and either may be included alone.
 #ifndef FOSLS_DOLFINX_HPP
 #define FOSLS_DOLFINX_HPP
 

@@ -1,14 +1,15 @@
-// Assembly into PETSc's AIJ matrix inside DOLFINx at k = 1, with its own kernels and with ours.
+// From a space to an assembled PETSc AIJ matrix inside DOLFINx at k = 1, with its own kernels and with ours.
 //
-// The matrix already has its nonzero pattern. Insertion is the time that goes when the cell matrices
-// are dropped rather than handed to PETSc. Times are medians of samples that the sides take in turns.
+// Set-up counts on both sides, since an adaptive loop pays it on each mesh: the forms, and the nonzero
+// pattern. "Inserted" is our form in DOLFINx's assembler, and "refill" DOLFINx's own with the pattern already
+// there. Times are the best of several samples of CPU time, which the sides take in turns.
 #include "forms.h"
 
 #include <dolfinx.h>
 #include <dolfinx/fem/petsc.h>
 #include <fosls_dolfinx.hpp>
 
-#include <chrono>
+#include <ctime>
 #include <random>
 
 using namespace dolfinx;
@@ -18,7 +19,7 @@ using la::petsc::Matrix;
 namespace {
 
 constexpr double epsilon = 1e-3;
-constexpr int rounds = 9;
+constexpr int rounds = 5;
 
 std::shared_ptr<const Function> random_field(const std::shared_ptr<Mesh>& mesh, int components) {
   const auto shape = mesh::cell_type_to_basix_type(mesh->topology().cell_type());
@@ -30,16 +31,25 @@ std::shared_ptr<const Function> random_field(const std::shared_ptr<Mesh>& mesh, 
   return field;
 }
 
-double milliseconds(const Form& form, Matrix& matrix, bool insert) {
+void fill(Matrix& matrix, const Form& form) {
   const std::vector<std::shared_ptr<const fem::DirichletBC<double>>> none;
-  if (insert) MatZeroEntries(matrix.mat());
-  auto add = Matrix::set_fn(matrix.mat(), ADD_VALUES);
-  const auto start = std::chrono::steady_clock::now();
-  fem::assemble_matrix(
-      [&](auto rows, auto columns, auto values) { return insert ? add(rows, columns, values) : 0; }, form,
-      none);
-  if (insert) matrix.apply(Matrix::AssemblyType::FINAL);
-  return std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count();
+  fem::assemble_matrix(Matrix::set_fn(matrix.mat(), ADD_VALUES), form, none);
+  matrix.apply(Matrix::AssemblyType::FINAL);
+}
+
+Matrix inserted(const Form& form) {
+  Matrix matrix(fem::petsc::create_matrix(form), false);
+  fill(matrix, form);
+  return matrix;
+}
+
+/// Lowers `best` to the milliseconds that `work` takes, and returns its result.
+template <class Work>
+auto timed(double& best, Work work) {
+  const std::clock_t start = std::clock();
+  auto result = work();
+  best = std::min(best, 1e3 * double(std::clock() - start) / CLOCKS_PER_SEC);
+  return result;
 }
 
 void compare(const std::shared_ptr<FunctionSpace>& space, const ufcx_form& compiled) {
@@ -56,27 +66,28 @@ void compare(const std::shared_ptr<FunctionSpace>& space, const ufcx_form& compi
   } else {
     constants.insert(constants.end(), {constant(std::vector<double>(dim, 1)), constant(2.0)});
   }
-  const Form theirs = fem::create_form<double>(compiled, {space, space}, fields, constants, {});
-  const Forms ours(space, problem, {});
-  const Form* forms[2] = {&theirs, ours.bilinear().get()};
-  Matrix matrices[2] = {{fem::petsc::create_matrix(theirs), false},
-                        {fem::petsc::create_matrix(*forms[1]), false}};
+  const auto their_form = [&] {
+    return fem::create_form<double>(compiled, {space, space}, fields, constants, {});
+  };
 
-  std::vector<double> samples[3];
+  double own = INFINITY, refill = INFINITY, ours = INFINITY, ours_inserted = INFINITY;
   for (int round = 0; round < rounds; ++round) {
-    for (const int side : {0, 1}) samples[side].push_back(milliseconds(*forms[side], matrices[side], true));
-    samples[2].push_back(samples[1].back() - milliseconds(*forms[1], matrices[1], false));
+    Matrix theirs = timed(own, [&] { return inserted(their_form()); });
+    const Matrix results[] = {
+        timed(ours, [&] { return Forms(space, problem, {}).matrix(); }),
+        timed(ours_inserted, [&] { return inserted(*Forms(space, problem, {}).bilinear()); })};
+    const Form form = their_form();
+    MatZeroEntries(theirs.mat());
+    timed(refill, [&] { return fill(theirs, form), 0; });
+    for (const Matrix& result : results) {
+      MatAXPY(result.mat(), -1, theirs.mat(), SUBSET_NONZERO_PATTERN);
+      if (!(result.norm(la::Norm::frobenius) < 1e-11 * theirs.norm(la::Norm::frobenius)))
+        throw std::runtime_error("the matrices differ");
+    }
   }
-  MatAXPY(matrices[1].mat(), -1, matrices[0].mat(), SAME_NONZERO_PATTERN);
-  if (!(matrices[1].norm(la::Norm::frobenius) < 1e-11 * matrices[0].norm(la::Norm::frobenius))) {
-    throw std::runtime_error("the two matrices differ");
-  }
-  for (auto& times : samples) std::ranges::sort(times);
-  const double own = samples[0][rounds / 2], fosls = samples[1][rounds / 2],
-               insertion = samples[2][rounds / 2];
-  std::printf("| %3d | %8s | %6d | %7.1f | %8.1f | %5.1f | %13.1f | %9.0f%% | %10.0f%% |\n", dim,
-              variable ? "variable" : "constant", host::owned_cells(*mesh), own, fosls, own / fosls,
-              insertion, 100 * insertion / own, 100 * insertion / fosls);
+  std::printf("| %3d | %8s | %6d | %7.1f | %8.1f | %5.1f | %12.1f | %10.1f |\n", dim,
+              variable ? "variable" : "constant", host::owned_cells(*mesh), own, ours, own / ours,
+              ours_inserted, refill);
 }
 
 std::shared_ptr<FunctionSpace> space_on(Mesh mesh, ufcx_function_space* (*spaces)(const char*),
@@ -91,10 +102,8 @@ int main(int argc, char** argv) {
   init_logging(argc, argv);
   PetscInitialize(&argc, &argv, nullptr, nullptr);
   std::printf("DOLFINx %s, one rank, RT_1 × P_2\n\n", DOLFINX_VERSION_STRING);
-  std::puts(
-      "| dim |     β, c |  cells | own, ms | ours, ms | ratio | insertion, ms | of its own | of our time |");
-  std::puts(
-      "| --: | -------: | -----: | ------: | -------: | ----: | ------------: | ---------: | ----------: |");
+  std::puts("| dim |     β, c |  cells | own, ms | ours, ms | ratio | inserted, ms | refill, ms |");
+  std::puts("| --: | -------: | -----: | ------: | -------: | ----: | -----------: | ---------: |");
   {
     const auto none = mesh::GhostMode::none;
     const auto square = space_on(

@@ -71,8 +71,7 @@ bool adapt(MPI_Comm comm, const Options& options) {
     const fosls_dolfinx::Forms forms(space, problem, mesh::exterior_facet_indices(mesh->topology()));
     if (level == 0) forms.check();
     const auto solution = std::make_shared<Function>(space);
-    const int iterations =
-        solve(forms.bilinear(), *forms.linear(), {forms.dirichlet_bc()}, options.solver == "cg", *solution);
+    const int iterations = solve(forms, options.solver == "cg", *solution);
 
     // 3. Estimate.
     const std::vector<double> squares = forms.indicators(solution);

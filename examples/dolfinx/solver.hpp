@@ -1,31 +1,25 @@
-// Assembly and the linear solve, as for any DOLFINx forms: MUMPS, or CG with a block preconditioner.
+// Assembly and the linear solve: MUMPS, or CG with a block preconditioner.
 #pragma once
 
 #include "preconditioner.hpp"
 
 #include <dolfinx.h>
 #include <dolfinx/fem/petsc.h>
-
-using Conditions = std::vector<std::shared_ptr<const dolfinx::fem::DirichletBC<double>>>;
+#include <fosls_dolfinx.hpp>
 
 /// Returns the number of iterations.
-inline int solve(const std::shared_ptr<const dolfinx::fem::Form<double>>& a,
-                 const dolfinx::fem::Form<double>& L, const Conditions& conditions, bool iterative,
+inline int solve(const fosls_dolfinx::Forms& forms, bool iterative,
                  dolfinx::fem::Function<double>& solution) {
   using namespace dolfinx;
-  using la::petsc::Matrix;
   const fem::FunctionSpace& space = *solution.function_space();
 
-  Matrix A(fem::petsc::create_matrix(*a), false);
-  fem::assemble_matrix(Matrix::set_fn(A.mat(), ADD_VALUES), *a, conditions);
-  A.apply(Matrix::AssemblyType::FLUSH);
-  fem::set_diagonal<double>(Matrix::set_fn(A.mat(), INSERT_VALUES), space, conditions);
-  A.apply(Matrix::AssemblyType::FINAL);
+  const std::vector conditions{forms.dirichlet_bc()};
+  const la::petsc::Matrix A = forms.matrix(conditions);
   check(MatSetOption(A.mat(), MAT_SPD, PETSC_TRUE));
 
   la::Vector<double> b(space.dofmap()->index_map, 1);
-  fem::assemble_vector(b.mutable_array(), L);
-  fem::apply_lifting<double>(b.mutable_array(), {a}, {conditions}, {}, 1);
+  fem::assemble_vector(b.mutable_array(), *forms.linear());
+  fem::apply_lifting<double>(b.mutable_array(), {forms.bilinear()}, {conditions}, {}, 1);
   b.scatter_rev(std::plus<double>());
   fem::set_bc(b.mutable_array(), conditions);
 

@@ -4,6 +4,7 @@
 #include "marking.hpp"
 
 #include <dolfinx.h>
+#include <dolfinx/fem/petsc.h>
 #include <fosls_dolfinx.hpp>
 
 using namespace dolfinx;
@@ -93,6 +94,21 @@ std::vector<double> vector(const Form& form) {
   return {b.array().begin(), b.array().begin() + b.map()->size_local()};
 }
 
+/// Our own sum of the rows, against DOLFINx's assembler and PETSc's insertion.
+void compare_finished_matrix(const Forms& forms, const std::string& name) {
+  using la::petsc::Matrix;
+  const std::vector conditions{forms.dirichlet_bc()};
+  Matrix theirs(fem::petsc::create_matrix(*forms.bilinear()), false);
+  fem::assemble_matrix(Matrix::set_fn(theirs.mat(), ADD_VALUES), *forms.bilinear(), conditions);
+  theirs.apply(Matrix::AssemblyType::FLUSH);
+  fem::set_diagonal<double>(Matrix::set_fn(theirs.mat(), INSERT_VALUES),
+                            *forms.bilinear()->function_spaces()[0], conditions);
+  theirs.apply(Matrix::AssemblyType::FINAL);
+  const double size = theirs.norm(la::Norm::frobenius);
+  MatAXPY(theirs.mat(), -1, forms.matrix(conditions).mat(), DIFFERENT_NONZERO_PATTERN);
+  expect(theirs.norm(la::Norm::frobenius) < 1e-14 * size, name + "the finished matrix");
+}
+
 /// Returns the largest relative difference. `data` is β, c, f and g as the compiled forms take them.
 double compare(const Compiled& compiled, const std::shared_ptr<Function>& solution,
                const std::shared_ptr<FunctionSpace>& cells, host::Functions data, const Problem& problem) {
@@ -119,6 +135,7 @@ double compare(const Compiled& compiled, const std::shared_ptr<Function>& soluti
     if (problem.functional == FOSLS_TERM_G1 || !is_outflow) strong.push_back(boundary[i]);
   }
   expect(ours.strong_facets() == strong, name + "the strong facets");
+  compare_finished_matrix(ours, name);
 
   // Scaled to a unit diagonal, so that no block hides behind a larger one.
   std::vector<double> a = dense_matrix(*ours.bilinear()),
@@ -222,6 +239,8 @@ void robin_and_diffusivity(const std::shared_ptr<Function>& solution, int dim) {
           },
       .alpha = interpolant(lagrange(mesh, 1), [](const Point&) { return 3.0; }),
       .robin = [](const Point& x) { return 2.8 * x[1] - 0.05; }};
+  compare_finished_matrix(Forms(solution->function_space(), problem, dirichlet, robin),
+                          "with Robin facets: ");
   const auto eta = [&] {
     return solve(Forms(solution->function_space(), problem, dirichlet, robin), solution);
   };
@@ -317,11 +336,11 @@ void check_element(const Compiled& compiled, ufcx_function_space* (*spaces)(cons
 
 int main(int argc, char** argv) {
   init_logging(argc, argv);
-  MPI_Init(&argc, &argv);
+  PetscInitialize(&argc, &argv, nullptr, nullptr);
 #define CASE(dim, k) \
   check_element(COMPILED(dim, k), functionspace_form_forms_indicator_##dim##_##k, "solution_" #dim "_" #k);
   EACH_ELEMENT(CASE)
   marking();
-  MPI_Finalize();
+  PetscFinalize();
   return failures != 0;
 }

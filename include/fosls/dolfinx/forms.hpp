@@ -2,7 +2,7 @@
 #ifndef FOSLS_DOLFINX_FORMS_HPP
 #define FOSLS_DOLFINX_FORMS_HPP
 
-#include "host.hpp"
+#include "matrix.hpp"
 
 namespace fosls_dolfinx {
 
@@ -41,6 +41,13 @@ class Forms {
 
   const std::shared_ptr<const Form>& bilinear() const { return bilinear_; }
   const std::shared_ptr<const Form>& linear() const { return linear_; }
+
+  /// The assembled AIJ matrix of `bilinear()`, with the rows and columns of the identity for the conditions.
+  /// It is several times as fast as creating a matrix and assembling into it.
+  dolfinx::la::petsc::Matrix matrix(
+      const std::vector<std::shared_ptr<const DirichletBC>>& conditions = {}) const {
+    return host::matrix(*bilinear_, conditions);
+  }
 
   /// The Dirichlet facets that the forms leave to a DirichletBC: those that are neither penalised nor free.
   const std::vector<std::int32_t>& strong_facets() const { return strong_; }

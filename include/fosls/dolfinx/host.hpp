@@ -1,4 +1,4 @@
-// Everything that depends on the version of DOLFINx. Include fosls_dolfinx.hpp rather than this file.
+// What the forms need of this version of DOLFINx. Include fosls_dolfinx.hpp rather than this file.
 #ifndef FOSLS_DOLFINX_HOST_HPP
 #define FOSLS_DOLFINX_HOST_HPP
 
