@@ -1,8 +1,9 @@
 """One cell kernel on both sides: the same data, the same answer, and the time of each."""
 
 import math
+from collections.abc import Sequence
 from ctypes import byref, c_size_t, c_void_p
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -49,6 +50,19 @@ class Result:
     store_ns: float
 
 
+def best(results: Sequence[Result]) -> Result:
+    """Of several measurements of one case, the best time of each side."""
+    return replace(
+        results[0],
+        ffcx_ns=min(r.ffcx_ns for r in results),
+        single_ns=min(r.single_ns for r in results),
+        prepared_ns=min(r.prepared_ns for r in results),
+        batch_ns=min(r.batch_ns for r in results),
+        store_ns=min(r.store_ns for r in results),
+        peak_multiply_adds_per_ns=max(r.peak_multiply_adds_per_ns for r in results),
+    )
+
+
 def multiply_adds(case: Case, sigma: int, u: int, points: int) -> int:
     """Per cell in core/src/tuned, without padding, the geometry and the input checks."""
     dim, pairs = case.dim, case.dim * (case.dim + 1) // 2
@@ -56,12 +70,20 @@ def multiply_adds(case: Case, sigma: int, u: int, points: int) -> int:
     fields = points * dim * (2 * dim + 1) if case.variable else 0
     if case.operation == "matrix":
         sigmas, us, dofs = sigma * (sigma + 1) // 2, u * (u + 1) // 2, sigma + u
-        if case.axisymmetric or (case.variable and case.diffusivity is not None):
+        if case.axisymmetric:
             return fields + points * (dim + 1) * (dofs * dim + dofs * (dofs + 1) // 2)
+        if case.variable and case.diffusivity is not None:
+            residuals = dofs * dim * dim + u * (dim + 1)
+            return fields + points * (residuals + sigmas * dim + sigma * u + us * (dim + 1))
         if not case.variable:
             return sigmas * (pairs + 1) + sigma * u * (dim + 2) + us * (pairs + dim + 1)
         updates = sigma * u * (points + 1) + us * (points + pairs)
         return sigmas * (pairs + 1) + fields + points * u * (dim + 1) + updates
+    fields = points * dim * (dim + 1) if case.variable else 0
+    if case.degree == 0:
+        means = (dim + 1) * (2 * (dim + 1) if case.has_x else dim + 2) + 4 * dim * dim * case.has_x
+        samples = points * (2 * dim + 2 if case.variable else (dim + 1) * case.has_f)
+        return fields + (means + samples) * (2 if case.operation == "action" else 1)
     modes = sigma * low + u * (dim * low + u)
     if case.has_x:
         modes += sigma * dim * u + dim * dim * (u + low)

@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -151,6 +152,7 @@ def _build(case: Case, flags: str, out: Path) -> None:
     Path(code).unlink()
 
 
+@cache
 def kernel(case: Case, flags: str) -> ctypes.c_void_p:
     """The address of the compiled tabulate_tensor."""
     rule = [array.tolist() for array in operator_rule(case.dim, case.degree)]

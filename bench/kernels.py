@@ -9,16 +9,20 @@ are the best of many interleaved samples of CPU time.
 import argparse
 import itertools
 import json
+import math
+from functools import partial
 from importlib.metadata import version
 from statistics import geometric_mean, median
 
 import marking
-from cells import Result, measure
+from cells import Result, best, measure
 from common import print_table, processor
 from ffcx_peer import COEFFICIENTS, FLAGS, MEDIA, OPERATIONS, Case
 from native import PATHS
 
 WAYS = ("single", "prepared", "batch")
+PASSES = 3
+"""Over all cases, so that neither a busy second nor an unlucky address decides a row."""
 
 
 def arguments() -> argparse.Namespace:
@@ -50,7 +54,10 @@ def results(operation: str, options: argparse.Namespace) -> list[Result]:
     cases = [Case(operation, dim, k, kind) for kind, dim, k in chosen if dim + k <= 5]
     cases = [case for case in cases if operation == "matrix" or case.coefficients not in MEDIA]
     cases = [case for case in cases if case.dim == 2 or not case.axisymmetric]
-    return [measure(case, options.isa, options.ffcx_flags, options.rounds) for case in cases]
+    rounds = math.ceil(options.rounds / PASSES)
+    once = partial(measure, isa=options.isa, flags=options.ffcx_flags, rounds=rounds)
+    passes = [[once(case) for case in cases] for _ in range(PASSES)]
+    return [best(measured) for measured in zip(*passes, strict=True)]
 
 
 def record(result: Result, in_full: bool) -> dict[str, object]:

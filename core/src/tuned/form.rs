@@ -86,7 +86,13 @@ impl<R: Scalar> Form<R> {
         self.varies(Datum::Beta) || self.varies(Datum::C)
     }
 
-    /// Whether K or the radius does, so that the flux residual needs quadrature too.
+    /// Whether both are linear in each cell, or simpler.
+    #[inline(always)]
+    pub fn has_linear_transport(&self) -> bool {
+        self.layout(Datum::Beta) != Layout::AtPoints && self.layout(Datum::C) != Layout::AtPoints
+    }
+
+    /// Whether K or the radius varies within cells, so that the flux residual needs quadrature too.
     #[inline(always)]
     pub fn has_varying_medium(&self) -> bool {
         self.axisymmetric || self.varies(Datum::K)

@@ -85,6 +85,17 @@ impl<P: Pack, const ACROSS: bool> Group<P, ACROSS> {
         &mut values[self.first * stride..][..Self::CELLS * stride]
     }
 
+    /// From an array with a vector of `len` entries for each cell, the packs of that vector.
+    #[inline(always)]
+    pub fn read_vector(&self, values: &[P::Real], len: usize, out: &mut [P]) {
+        if ACROSS {
+            return self.read(values, &mut out[..len]);
+        }
+        for pack in 0..Self::packs(len) {
+            out[pack] = P::load(&self.part(values, len)[pack * P::LANES..]);
+        }
+    }
+
     /// From an array with `out.len()` values per cell, each value in all the lanes of its cell.
     #[inline(always)]
     pub fn read(&self, values: &[P::Real], out: &mut [P]) {

@@ -20,8 +20,8 @@ use crate::tables::{Block, Points, Rows, Sampled, Tabulated, Unknown};
 /// The rows of the largest element, in double precision: 46 points, with 3 rows of 36 functions and 4 of 20.
 const LARGE: usize = 46 * (3 * 36 + 4 * 20);
 
-/// Enough for the elements that have code of their own. Each page of the stack costs them time.
-const SMALL: usize = 12 * 3 * (8 + 8);
+/// The same for the largest that has code of its own. Each page of the stack costs a call time.
+const SMALL: usize = 25 * 3 * (24 + 16);
 
 /// One cell. An unchecked one is refused if any of its values is in doubt.
 pub(super) fn single<P: Pack, const D: usize, const K: usize>(

@@ -108,8 +108,8 @@ fn routines<W: Pack, P: Pack<Real = W::Real>, const D: usize, const K: usize>() 
 fn with_usual<W: Pack, P: Pack<Real = W::Real>, const D: usize, const K: usize>(
     usual: [Routine<W::Real>; 4],
 ) -> Routines<W::Real> {
-    // Only the smallest matrices by quadrature gain from sizes that the compiler knows.
-    let single = if const { K < 4 - D } {
+    // Only the smaller matrices by quadrature gain from sizes that the compiler knows.
+    let single = if const { K == 0 || D == 2 && K != ANY } {
         pointwise::single::<P, D, K>
     } else {
         pointwise::single::<P, D, ANY>

@@ -133,7 +133,7 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const N: usize>
     /// Lanes past the last point, which have no weight, repeat it.
     #[inline(always)]
     pub fn at(&self, point: &Point<P, D>) -> [P; N] {
-        let (len, linear, mut value) = (Self::LEN, self.linear.as_flattened(), self.linear[0]);
+        let (len, mut value) = (Self::LEN, self.linear[0]);
         if self.layout == Layout::AtPoints {
             if const { !ACROSS && N == 1 }
                 && let Some(pack) = self.values.row(0).get(point.index..point.index + P::LANES)
@@ -151,11 +151,18 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const N: usize>
                 );
             }
         } else if self.layout == Layout::AtVertices {
-            for i in 0..len {
-                each_axis!(D, |a| {
-                    value[i] = point.axes[a].mul_add(linear[(a + 1) * len + i], value[i]);
-                });
-            }
+            value = self.linear_at(point);
+        }
+        value
+    }
+
+    /// The same without a branch, unless the field is given at points.
+    #[inline(always)]
+    pub fn linear_at(&self, point: &Point<P, D>) -> [P; N] {
+        let (len, linear, mut value) = (Self::LEN, self.linear.as_flattened(), self.linear[0]);
+        for i in 0..len {
+            each_axis!(D, |a| value[i] =
+                point.axes[a].mul_add(linear[(a + 1) * len + i], value[i]));
         }
         value
     }

@@ -27,12 +27,31 @@ pub(super) fn rank_update<P: Pack>(
         Window::new(left, row, strip.len()),
         Window::new(right, column, P::LANES),
     );
-    for q in 0..count {
-        let (left, right) = (left.row(q), P::load(right.row(q)));
-        each_lane!(SUMS, |i| if i < strip.len() {
-            strip[i] = P::splat(left[i]).mul_add(right, strip[i]);
-        });
+    // A short strip has too few sums to keep the multiply-adds busy, so it gets a second set for odd q.
+    let (ways, mut odd) = (
+        if 2 * strip.len() <= SUMS { 2 } else { 1 },
+        [P::nothing(); SUMS],
+    );
+    macro_rules! add {
+        ($q:expr, $sums:expr) => {
+            let (left, right) = (left.row($q), P::load(right.row($q)));
+            each_lane!(SUMS, |i| if i < left.len() {
+                $sums[i] = P::splat(left[i]).mul_add(right, $sums[i]);
+            });
+        };
     }
+    for step in 0..count / ways {
+        add!(step * ways, strip);
+        if ways == 2 {
+            add!(step * ways + 1, odd);
+        }
+    }
+    if count % ways == 1 {
+        add!(count - 1, strip);
+    }
+    each_lane!(SUMS, |i| if i < strip.len() {
+        strip[i] = strip[i] + odd[i];
+    });
 }
 
 /// A block of a matrix with `stride` columns, on or below its diagonal.

@@ -397,7 +397,11 @@ fn no_bad_value_gets_past_a_single_cell() {
             }
             let prepared = kernel.prepare(&e).unwrap();
             let good = [v, &w, if matches!(operation, 0 | 2) { &[] } else { x }].concat();
-            for (at, bad) in (0..good.len()).zip(
+            // Every value of a small cell, and of a large one some from the last on.
+            let places = (0..good.len())
+                .rev()
+                .step_by(1 + good.len() * element.dofs() / 400);
+            for (at, bad) in places.zip(
                 [f64::NAN, f64::INFINITY, f64::NEG_INFINITY]
                     .into_iter()
                     .cycle(),

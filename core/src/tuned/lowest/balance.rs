@@ -1,12 +1,17 @@
 //! The balance residual at the lowest order.
 
 use super::{Cell, Means};
+use crate::field::Layout;
 use crate::tables::Sampled;
+use crate::tuned::call::known_sizes;
 use crate::tuned::form::Datum;
 use crate::tuned::group::Group;
 use crate::tuned::map::Map;
 use crate::tuned::pack::Pack;
 use crate::tuned::sampler::{Coefficient, Sampler, Transport, read_uniform, uniform_transport};
+
+/// Of the rule on a tetrahedron.
+const POINTS: usize = known_sizes(3, 0).points;
 
 impl<'a, P: Pack, const ACROSS: bool, const D: usize, const A: usize, const OPERATION: usize>
     Cell<'a, P, ACROSS, D, A, OPERATION>
@@ -27,16 +32,10 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const A: usize, const OPER
         sum
     }
 
-    /// The rule, its number of points, and f.
+    /// The rule, and f at each pack of its points.
     #[inline(always)]
-    fn rule(
-        self,
-    ) -> (
-        Sampler<'a, P, ACROSS, D>,
-        usize,
-        Coefficient<'a, P, ACROSS, D, 1>,
-    ) {
-        let sizes = self.call.sizes::<D, 0>(P::LANES);
+    fn rule(self) -> (Sampler<'a, P, ACROSS, D>, [P; POINTS]) {
+        let (sizes, data) = (self.call.sizes::<D, 0>(P::LANES), &self.call.data);
         let (view, points) = (
             Sampled {
                 sizes,
@@ -44,8 +43,21 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const A: usize, const OPER
             },
             sizes.points,
         );
-        let f = Coefficient::new(self.group, &self.call.data, Datum::F, points);
-        (Sampler::new(view, self.call.sampled::<0>(view)), points, f)
+        let (sampler, mut f) = (
+            Sampler::new(view, self.call.sampled::<0>(view)),
+            [P::zero(); POINTS],
+        );
+        match data.form.layout(Datum::F) {
+            Layout::Zero => {}
+            Layout::AtPoints => self.group.read_vector(data.of(Datum::F), points, &mut f),
+            _ => {
+                let field = Coefficient::<P, ACROSS, D, 1>::new(self.group, data, Datum::F, points);
+                for pack in 0..sampler.packs {
+                    f[pack] = field.linear_at(&sampler.point(pack))[0];
+                }
+            }
+        }
+        (sampler, f)
     }
 
     /// The slopes of u, each in all the lanes of its cell, and then u at vertex 0.
@@ -121,10 +133,10 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const A: usize, const OPER
             map.determinant
         };
         if data.form.varies(Datum::F) {
-            let ((sampler, _, f), mut sums) = (self.rule(), [P::nothing(); 4]);
+            let ((sampler, f), mut sums) = (self.rule(), [P::nothing(); 4]);
             for pack in 0..sampler.packs {
                 let point = sampler.point(pack);
-                Self::add_products(point.weight * f.at(&point)[0], &point.axes, &mut sums);
+                Self::add_products(point.weight * f[pack], &point.axes, &mut sums);
             }
             let f = Self::moments(sums);
             residual.scalar = of_f.mul_add(f.scalar, residual.scalar);
@@ -160,11 +172,11 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const A: usize, const OPER
             linear[a] = transport[D] * linear[a];
         });
         linear[D] = map.root.mul_add(sigma.scalar, linear[D]) + Self::dot(&transport, &u.vector);
-        let ((sampler, _, f), mut square) = (self.rule(), P::nothing());
+        let ((sampler, f), mut square) = (self.rule(), P::nothing());
         for pack in 0..sampler.packs {
             let point = sampler.point(pack);
-            let residual = (-map.determinant)
-                .mul_add(f.at(&point)[0], P::dot(&point.axes, &linear, linear[D]));
+            let residual =
+                (-map.determinant).mul_add(f[pack], P::dot(&point.axes, &linear, linear[D]));
             square = (point.weight * residual).mul_add(residual, square);
         }
         map.balance * Group::<P, ACROSS>::total(square)
@@ -178,7 +190,7 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const A: usize, const OPER
         [sigma, u]: &[Means<P, A>; 2],
         duals: &mut [Means<P, A>; 2],
     ) -> P {
-        let (sampler, points, f) = self.rule();
+        let ((sampler, f), points) = (self.rule(), self.call.sizes::<D, 0>(P::LANES).points);
         let transport = Transport::<P, ACROSS, D>::new(self.group, &self.call.data, points);
         // det J ∇u
         let (mut gradient, linear) = ([P::zero(); D], Self::linear(u));
@@ -188,24 +200,30 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const A: usize, const OPER
         // The weighted residual times itself, times β, and times c and the coordinates.
         let (mut square, mut with_beta, mut with_c) =
             (P::nothing(), [P::nothing(); 4], [P::nothing(); 4]);
-        for pack in 0..sampler.packs {
-            let point = sampler.point(pack);
-            let (beta, [c], [f]) = (
-                transport.beta.at(&point),
-                transport.c.at(&point),
-                f.at(&point),
-            );
-            let residual = if Self::HAS_X {
-                let reaction = c.mul_add(P::dot(&point.axes, &linear, linear[D]), -f);
-                map.determinant
-                    .mul_add(reaction, P::dot(&beta, &gradient, map.root * sigma.scalar))
-            } else {
-                map.determinant * f
+        macro_rules! sum_with {
+            ($at:ident) => {
+                for pack in 0..sampler.packs {
+                    let point = sampler.point(pack);
+                    let (beta, [c]) = (transport.beta.$at(&point), transport.c.$at(&point));
+                    let residual = if Self::HAS_X {
+                        let reaction = c.mul_add(P::dot(&point.axes, &linear, linear[D]), -f[pack]);
+                        let rest = P::dot(&beta, &gradient, map.root * sigma.scalar);
+                        map.determinant.mul_add(reaction, rest)
+                    } else {
+                        map.determinant * f[pack]
+                    };
+                    let weighted = point.weight * residual;
+                    square = weighted.mul_add(residual, square);
+                    Self::add_products(weighted, &beta, &mut with_beta);
+                    Self::add_products(weighted * c, &point.axes, &mut with_c);
+                }
             };
-            let weighted = point.weight * residual;
-            square = weighted.mul_add(residual, square);
-            Self::add_products(weighted, &beta, &mut with_beta);
-            Self::add_products(weighted * c, &point.axes, &mut with_c);
+        }
+        // Asking for the layouts at each point would take a quarter of the loop.
+        if self.call.data.form.has_linear_transport() {
+            sum_with!(linear_at)
+        } else {
+            sum_with!(at)
         }
         let (totals, with_c) = (Self::totals(with_beta), Self::moments(with_c));
         each_axis!(D + 1, |i| {

@@ -84,8 +84,7 @@ impl<P: Pack, const ACROSS: bool, const D: usize> Run<'_, P, ACROSS, D> {
             return self.shared_transport(map, out);
         }
         let (form, len) = (self.data.form, self.packs.len());
-        if form.layout(Datum::Beta) == Layout::AtPoints || form.layout(Datum::C) == Layout::AtPoints
-        {
+        if !form.has_linear_transport() {
             if const { !ACROSS } {
                 let fields = Transport::new(self.group, self.data, self.points);
                 return out.append_with(
