@@ -4,7 +4,7 @@ use crate::coefficient::{Coefficient, Site};
 use crate::debug::debug_as;
 use crate::error::{Error, require};
 use crate::locator::Locator;
-use crate::outflow::AnalyticLayers;
+use crate::outflow::{AnalyticLayers, FreeSide, SolvedLayers};
 use crate::simplex_mesh::{Point, SimplexMesh};
 use crate::space::FunctionSpace;
 use crate::vector::{difference, extremes, norm, vectorized};
@@ -22,7 +22,7 @@ const JUST_OUTSIDE: f64 = 0.25;
 pub struct Function {
     space: FunctionSpace,
     values: Arc<Vec<f64>>,
-    layers: Option<Arc<AnalyticLayers>>,
+    layers: Option<Arc<SolvedLayers>>,
 }
 
 debug_as!(Function, "Function", |function| { space: function.space });
@@ -47,7 +47,12 @@ impl Function {
     }
 
     pub(crate) fn with_layers(self, layers: Option<Arc<AnalyticLayers>>) -> Self {
+        let layers = layers.map(|layers| Arc::new(SolvedLayers::new(layers, self.values.clone())));
         Self { layers, ..self }
+    }
+
+    fn free_sides(&self) -> impl Iterator<Item = &FreeSide> {
+        (self.layers.iter()).flat_map(|solved| solved.layers.free_sides())
     }
 
     /// The space.
@@ -63,7 +68,7 @@ impl Function {
     /// The boundary facets that carry an analytic layer, each as its cell and the place of the
     /// opposite vertex in [`SimplexMesh::cell`].
     pub fn analytic_facets(&self) -> Vec<(usize, usize)> {
-        let free = self.layers.iter().flat_map(|layers| layers.free_sides());
+        let free = self.free_sides();
         let facet = |cell: usize, facet: usize| (cell, self.space.mesh_order(cell)[facet]);
         free.map(|free| facet(free.side.cell, free.side.facet))
             .collect()
@@ -81,7 +86,7 @@ impl Function {
             let parts = cells.filter_map(|cell| self.restrict(cell).ok());
             extremes(parts.flat_map(|part| extremes(nodes.iter().map(|node| part.at(node).u))))
         };
-        let free = self.layers.iter().flat_map(|layers| layers.free_sides());
+        let free = self.free_sides();
         let parts = free.filter_map(|free| self.in_kernel_order(free.side.cell).ok());
         let walls = parts.flat_map(|part| extremes(nodes.iter().map(|node| part.at(node).u)));
         extremes(walls.chain(outer))
@@ -137,11 +142,11 @@ impl Function {
         let layers = self
             .layers
             .as_ref()
-            .filter(|layers| layers.may_reach(self.space.corners(cell)));
+            .filter(|solved| solved.layers.may_reach(self.space.corners(cell)));
         Ok(CellFunction {
             solution: self.restrict(cell)?,
             order: [0, 1, 2, 3],
-            layers: layers.map(|layers| (layers.clone(), self.values.clone())),
+            layers: layers.cloned(),
         })
     }
 
@@ -192,8 +197,8 @@ impl Coefficient for Function {
 pub struct CellFunction {
     solution: CellSolution<f64>,
     order: [usize; 4],
-    /// With the function's coefficients, if a layer may reach the cell.
-    layers: Option<(Arc<AnalyticLayers>, Arc<Vec<f64>>)>,
+    /// If one may reach the cell.
+    layers: Option<Arc<SolvedLayers>>,
 }
 
 debug_as!(CellFunction, "CellFunction", |function| { solution: function.solution });
@@ -227,9 +232,9 @@ impl CellFunction {
 
     #[inline]
     pub(crate) fn add_layers(&self, point: Point, state: &mut State<f64>) {
-        if let Some((layers, values)) = &self.layers {
+        if let Some(layers) = &self.layers {
             // Data that fail at one point of a wall, such as a corner, leave it without a layer.
-            let _ = layers.add(values, point, state);
+            let _ = layers.add(point, state);
         }
     }
 

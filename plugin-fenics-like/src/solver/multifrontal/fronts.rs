@@ -146,8 +146,12 @@ impl<'a, const TRIANGLES: usize> Worker<'a, TRIANGLES> {
         );
         self.system
             .cell_matrix(cell as usize, &mut self.cell_matrix[..n * n])?;
-        // Constrained unknowns come last.
-        let free = &self.sorted[..(shape.pivots + shape.border) as usize];
+        // Constrained unknowns come last, so one more that is free means that some occur twice.
+        let distinct = (shape.pivots + shape.border) as usize;
+        if (self.sorted.get(distinct)).is_some_and(|&key| (key >> 32) as u32 != CONSTRAINED) {
+            sum_repeats(&mut self.sorted, &mut self.cell_matrix[..n * n]);
+        }
+        let free = &self.sorted[..distinct];
         self.unknowns.clear();
         self.unknowns
             .extend(free.iter().map(|&key| (key >> 32) as u32));
@@ -263,4 +267,20 @@ fn sort(positions: impl Iterator<Item = u32>, sorted: &mut Vec<u64>) {
             .map(|(place, position)| u64::from(position) << 32 | place as u64),
     );
     sorted.sort_unstable();
+}
+
+/// Adds the row and column of an unknown that a cell has twice, as a periodic numbering may, to those of
+/// its first place, and drops the second from the cell's `sorted` positions.
+#[cold]
+fn sum_repeats(sorted: &mut Vec<u64>, matrix: &mut [f64]) {
+    let n = sorted.len();
+    sorted.dedup_by(|repeat, first| {
+        let is_same = *repeat >> 32 == *first >> 32;
+        if is_same {
+            let (from, to) = (*repeat as u32 as usize, *first as u32 as usize);
+            (0..n).for_each(|i| matrix[to * n + i] += matrix[from * n + i]);
+            (0..n).for_each(|i| matrix[i * n + to] += matrix[i * n + from]);
+        }
+        is_same
+    });
 }

@@ -8,6 +8,8 @@ use std::sync::Arc;
 /// Diagonally dominant cell matrices with scattered entries.
 struct Scattered {
     space: FunctionSpace,
+    /// `[cell][unknown]`
+    dofs: Vec<u32>,
     constrained: Vec<bool>,
     /// The size of the skew part.
     skew: f64,
@@ -27,7 +29,8 @@ impl CellSystem for Scattered {
     }
 
     fn cell_dofs(&self, cell: usize) -> &[u32] {
-        self.space.cell_dofs(cell)
+        let n = self.space.element().dofs();
+        &self.dofs[cell * n..][..n]
     }
 
     fn cell_matrix(&self, cell: usize, matrix: &mut [f64]) -> Result<(), Error> {
@@ -48,10 +51,19 @@ impl Scattered {
         let space = FunctionSpace::new(Arc::new(mesh), degree).unwrap();
         let constrained = (0..space.num_dofs()).map(|dof| dof % gap == 0).collect();
         Self {
+            dofs: space.dofs(0..space.num_cells()).to_vec(),
             space,
             constrained,
             skew,
         }
+    }
+
+    /// Joins the unknowns in threes, so that cells have some of them twice.
+    fn joined(mut self) -> Self {
+        self.dofs.iter_mut().for_each(|dof| *dof /= 3);
+        let count = self.constrained.len().div_ceil(3);
+        self.constrained.truncate(count);
+        self
     }
 
     fn check(&self, transposed: bool, solve: impl Fn(&mut [f64])) {
@@ -86,7 +98,8 @@ fn systems(skew: f64) -> Vec<Scattered> {
     assert!(nodes.iter().any(|node| node.shape.work() > SMALL_WORK));
     let small = (0..4)
         .flat_map(|degree| [1, 2, 7].map(|gap| Scattered::new(grid(2, 6), degree, gap, skew)));
-    small.chain([large]).collect()
+    let joined = Scattered::new(grid(2, 3), 1, 7, skew).joined();
+    small.chain([joined, large]).collect()
 }
 
 #[test]

@@ -1,4 +1,8 @@
-//! Outflow layers that are carried as functions: which facets have one, and what it adds to u_h.
+//! Outflow layers that are carried as functions: which facets have one, and how far it reaches.
+
+mod solution;
+
+pub(crate) use solution::SolvedLayers;
 
 use crate::data::Data;
 use crate::error::Error;
@@ -9,7 +13,6 @@ use crate::sides::Side;
 use crate::simplex_mesh::Point;
 use crate::space::FunctionSpace;
 use crate::vector::{difference, dot, moved};
-use fosls_core::State;
 use fosls_core::outflow::OutflowLayer;
 
 /// Under [`Outflow::Auto`], a layer is meshed from the start if its form is worse than this. Smaller
@@ -26,15 +29,6 @@ pub(crate) struct FreeSide {
     /// The layer where it is widest.
     pub widest: OutflowLayer,
     corners: Vec<Point>,
-}
-
-/// What the layers add to a solution at one point.
-#[derive(Clone, Copy, Default)]
-struct Addition {
-    u: f64,
-    gradient: Point,
-    sigma: Point,
-    div_sigma: f64,
 }
 
 /// The analytic layers of a problem on one space.
@@ -126,55 +120,6 @@ impl AnalyticLayers {
             }
         }
         chosen
-    }
-
-    /// Adds the layers to `state`, which is that of the coefficients `values` at the point.
-    pub fn add(&self, values: &[f64], point: Point, state: &mut State<f64>) -> Result<(), Error> {
-        let sides = self.around(point);
-        let addition = self.addition(values, point, &sides, sides.len() > 1)?;
-        state.u += addition.u;
-        state.grad_u = moved(state.grad_u, 1.0, addition.gradient);
-        state.sigma = moved(state.sigma, 1.0, addition.sigma);
-        state.div_sigma += addition.div_sigma;
-        Ok(())
-    }
-
-    /// The last side's layer makes up what u_h and the other layers leave of its data.
-    fn addition(
-        &self,
-        values: &[f64],
-        point: Point,
-        sides: &[(&FreeSide, f64)],
-        in_corner: bool,
-    ) -> Result<Addition, Error> {
-        let Some(((free, _), others)) = sides.split_last() else {
-            return Ok(Addition::default());
-        };
-        let (problem, space, side) = (&self.problem, &self.space, &free.side);
-        // In a corner, the foot on one side may lie over another facet of the next.
-        let (foot, distance) = match in_corner {
-            true => free.foot_on_plane(point),
-            false => free.foot(point),
-        };
-        let data = Data::operator(problem, &side.inside(space), &[foot])?;
-        let layer = layer_of(problem, space, side, &data, 0)?.unwrap_or(free.widest);
-        let here = self.addition(values, point, others, in_corner)?;
-        let there = self.addition(values, foot, others, in_corner)?;
-        let outer = space.restrict(side.cell, values)?;
-        let outer = outer.at(&side.simplex.barycentric(&foot)).u;
-        let decay = layer.value(1.0, distance);
-        let u = decay * (side.g(problem, space, &[foot])?[0] - outer - there.u);
-        let (slope, root) = (u / layer.width(), problem.epsilon.sqrt());
-        let conormal = data.diffused(0, side.normal);
-        let blend = |here, there| moved(here, -decay, there);
-        Ok(Addition {
-            u: here.u + u,
-            gradient: moved(blend(here.gradient, there.gradient), slope, side.normal),
-            sigma: moved(blend(here.sigma, there.sigma), -root * slope, conormal),
-            div_sigma: here.div_sigma
-                - decay * there.div_sigma
-                - root * dot(&conormal, &side.normal) * slope / layer.width(),
-        })
     }
 
     /// Where to sample the data of a constrained `side` for one of its nodes: beyond the layers.
