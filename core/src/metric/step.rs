@@ -241,10 +241,11 @@ fn highest_differences(dim: usize, degree: usize, values: &[f64], unit: f64) -> 
         places[..len].iter_mut().for_each(|at| *at += STRIDES[0]);
         len *= dim;
     }
-    let mut tensor = places.map(|at| table[at]);
+    let [mut tensor, mut before] = [[0.0; MAX_ENTRIES]; 2];
+    (0..len).for_each(|n| tensor[n] = table[places[n]]);
     // Each pass converts the fastest index from edges to the regular frame, and makes it the slowest.
     for _ in 0..degree {
-        let before = tensor;
+        before[..len].copy_from_slice(&tensor[..len]);
         for (n, along) in before[..len].chunks(dim).enumerate() {
             let regular = from_regular(from_fn(|k| along.get(k).copied().unwrap_or(0.0)));
             (0..dim).for_each(|k| tensor[k * (len / dim) + n] = regular[k]);

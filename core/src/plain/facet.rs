@@ -124,7 +124,10 @@ impl<'k, R: Real, T: Scalar> Facet<'k, R, T> {
         let mut mass = [[T::zero(); MAX_FACET_DOFS]; MAX_FACET_DOFS];
         let mut moments = [T::zero(); MAX_FACET_DOFS];
         for q in 0..self.tables.num_facet_points() {
-            let (traces, weight) = self.traces(q);
+            // Only data in the basis of u need its values.
+            let of_u = element.sigma_dofs()..element.dofs();
+            let of_u = of_u.filter(|_| matches!(g, Trace::Coefficients(_)));
+            let (traces, weight) = self.traces(q, dofs.clone().chain(of_u));
             let flux = -g.at(q, &traces[element.sigma_dofs()..element.dofs()]) / sqrt(epsilon);
             for (i, &test) in traces[dofs.clone()].iter().enumerate() {
                 moments[i] = moments[i] + weight * test * flux;
@@ -141,8 +144,8 @@ impl<'k, R: Real, T: Scalar> Facet<'k, R, T> {
         Ok(())
     }
 
-    /// σ·n or u of each basis function at point `q`, and the point's weight.
-    fn traces(&self, q: usize) -> ([T; MAX_DOFS], T) {
+    /// σ·n or u of these basis functions at point `q`, and the point's weight.
+    fn traces(&self, q: usize, dofs: impl Iterator<Item = usize>) -> ([T; MAX_DOFS], T) {
         let element = self.tables.element();
         let (barycentric, share) = self.tables.facet_point(self.index, q);
         let lagrange = self.tables.lattice().values(&barycentric);
@@ -153,7 +156,7 @@ impl<'k, R: Real, T: Scalar> Facet<'k, R, T> {
         let scale =
             self.simplex.orientation() / (self.measure * number((element.dim() - 1) as f64));
         let mut traces = [T::zero(); MAX_DOFS];
-        for dof in 0..element.dofs() {
+        for dof in dofs {
             let reference = self.tables.evaluate(dof, &lagrange);
             traces[dof] = match dof < element.sigma_dofs() {
                 true => scale * number(dot(&reference_normal, &reference[..3])),
@@ -198,7 +201,7 @@ impl<R: Real, T: Scalar> Term<T> for FacetTerm<'_, R, T> {
     }
 
     fn sample(&self, q: usize, sample: &mut Sample<T>) {
-        let (traces, weight) = self.facet.traces(q);
+        let (traces, weight) = self.facet.traces(q, 0..self.dofs());
         let (normal_flux, u) =
             traces[..self.dofs()].split_at(self.facet.tables.element().sigma_dofs());
         let (barycentric, _) = self.facet.tables.facet_point(self.facet.index, q);

@@ -48,10 +48,12 @@ impl<R: Real> Routines<R> {
             call.data.form,
         );
         let routine = self.set(call.tables, call.rule, form).0[call.operation as usize];
-        let is_uniform = !form.has_varying_medium() && !form.has_varying_transport();
-        if cells >= routine.group
-            && (call.operation != Operation::Matrix || is_uniform || self.batches_any_matrix)
-        {
+        let serves_data = match call.operation {
+            Operation::Matrix if form.has_varying_medium() => self.batches_varying[1],
+            Operation::Matrix if form.has_varying_transport() => self.batches_varying[0],
+            _ => true,
+        };
+        if serves_data && cells >= routine.group {
             (routine.batch)(&call, cells, out);
             return Ok(());
         }

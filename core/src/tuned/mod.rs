@@ -11,6 +11,7 @@
 //! | [`matrix`] | matrices, from reference tensors |
 //! | [`tiny`] | batches of the lowest-order matrices |
 //! | [`pointwise`] | matrices with a K or a radius that varies |
+//! | [`tiny_pointwise`] | batches of the smallest of those |
 //! | [`mapped`] | everything on mapped cells |
 //! | [`screen`] | the check of a batch's values |
 #![allow(unsafe_code)]
@@ -42,6 +43,7 @@ mod scratch;
 mod screen;
 mod tiles;
 mod tiny;
+mod tiny_pointwise;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod twin;
 mod window;

@@ -7,8 +7,8 @@ use super::neon;
 use super::pack::{Pack, Portable};
 use super::screen::{Verdict, absolute_sum, screen};
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-use super::{call::Operation, lowest, twin::Twin, x86};
-use super::{matrix, pointwise, residual, tiny};
+use super::{call::Operation, lowest, tiny, tiny_pointwise, twin::Twin, x86};
+use super::{matrix, pointwise, residual};
 use crate::element::Element;
 use crate::scalar::Scalar;
 use core::any::Any;
@@ -79,8 +79,8 @@ pub(crate) struct Routines<R> {
     pub(super) usual: Set<R>,
     /// For all other calls.
     pub(super) general: Set<R>,
-    /// Whether the batched matrix serves all data, and not only those that are uniform in each cell.
-    pub(super) batches_any_matrix: bool,
+    /// Whether the batched matrices serve a β or c that varies within cells, and such a K or radius.
+    pub(super) batches_varying: [bool; 2],
     pub(super) screen: fn(&Call<'_, R>, usize) -> Verdict,
 }
 
@@ -123,7 +123,7 @@ fn with_usual<W: Pack, P: Pack<Real = W::Real>, const D: usize, const K: usize>(
         lanes: P::LANES,
         usual: Set(usual),
         general: Set([Routine { single, ..usual[0] }, vector, vector, vector]),
-        batches_any_matrix: K == 0,
+        batches_varying: [K == 0, false],
         screen: screen::<P, D>,
     }
 }
@@ -156,17 +156,28 @@ fn lowest_order<W: Pack<Real = f64>, L: Pack<Real = f64>, const D: usize>() -> R
     with_usual::<W, F64x4, D, 0>([matrix, vector!(Load), vector!(Gradient), vector!(Indicator)])
 }
 
+/// With batches of matrices for a varying K or radius, which take their cells in the lanes of `L`.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+fn with_tiny<L: Pack<Real = f64>, const D: usize, const K: usize>(
+    mut routines: Routines<f64>,
+) -> Routines<f64> {
+    let matrix = &mut routines.general.0[Operation::Matrix as usize];
+    (matrix.batch, matrix.group) = (tiny_pointwise::batch::<L, x86::F64x4, D, K>, L::LANES);
+    routines.batches_varying[1] = true;
+    routines
+}
+
 /// Code for each element, whose sizes the compiler knows. That about doubles the speed but costs
 /// compile time, so only double precision on x86 has it.
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 fn each_degree<W: Pack<Real = f64>, L: Pack<Real = f64>>(element: Element) -> Routines<f64> {
     use x86::F64x4;
     match (element.dim(), element.degree()) {
-        (2, 0) => lowest_order::<W, L, 2>(),
-        (2, 1) => routines::<W, F64x4, 2, 1>(),
+        (2, 0) => with_tiny::<L, 2, 0>(lowest_order::<W, L, 2>()),
+        (2, 1) => with_tiny::<L, 2, 1>(routines::<W, F64x4, 2, 1>()),
         (2, 2) => routines::<W, F64x4, 2, 2>(),
         (2, _) => routines::<W, F64x4, 2, 3>(),
-        (_, 0) => lowest_order::<W, L, 3>(),
+        (_, 0) => with_tiny::<L, 3, 0>(lowest_order::<W, L, 3>()),
         (_, 1) => routines::<W, F64x4, 3, 1>(),
         _ => routines::<W, F64x4, 3, 2>(),
     }

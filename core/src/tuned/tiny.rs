@@ -1,7 +1,8 @@
 //! Batches of the lowest-order matrices, whose rows are too short for packs: one cell in each lane.
+//! K is uniform in each cell.
 
 use super::call::{Call, known_sizes};
-use super::diffusion::{Diffusion, apply_uniform};
+use super::diffusion::apply_uniform;
 use super::group::{Group, write_square};
 use super::map::{Jacobian, Map};
 use super::matrix::{Weights, weights};
@@ -21,20 +22,14 @@ pub(super) fn batch<W: Pack, P: Pack, const D: usize>(
     cells: usize,
     out: &mut [W::Real],
 ) {
-    match call.data.form.has_varying_medium() {
-        true => W::enable(
-            #[inline(always)]
-            || run::<W, D, true>(call, P::LANES, cells, out),
-        ),
-        false => W::enable(
-            #[inline(always)]
-            || run::<W, D, false>(call, P::LANES, cells, out),
-        ),
-    }
+    W::enable(
+        #[inline(always)]
+        || run::<W, D>(call, P::LANES, cells, out),
+    )
 }
 
 #[inline(always)]
-fn run<P: Pack, const D: usize, const GENERAL: bool>(
+fn run<P: Pack, const D: usize>(
     call: &Call<'_, P::Real>,
     lanes: usize,
     cells: usize,
@@ -52,18 +47,14 @@ fn run<P: Pack, const D: usize, const GENERAL: bool>(
         let jacobian = Jacobian::<P, D>::new(group, call.vertices);
         let sampler = Sampler::new(view, call.tables.sampled(view, Points::Operator));
         let mut entries = [[P::nothing(); DOFS]; DOFS];
-        if GENERAL {
-            add_all_by_points(call, sizes, group, &sampler, &jacobian, &mut entries);
+        let mut map = jacobian.map(call.data.form);
+        apply_uniform::<true, P, true, D, D>(&call.data, group, &mut map);
+        if call.data.form.has_varying_transport() {
+            add_transport(call, sizes, group, &sampler, &map, &mut entries);
+            add_tensors::<P, D, false>(call, sizes, &weights(&map, None), &mut entries);
         } else {
-            let mut map = jacobian.map(call.data.form);
-            apply_uniform::<true, P, true, D, D>(&call.data, group, &mut map);
-            if call.data.form.has_varying_transport() {
-                add_transport(call, sizes, group, &sampler, &map, &mut entries);
-                add_tensors::<P, D, false>(call, sizes, &weights(&map, None), &mut entries);
-            } else {
-                let weights = weights(&map, Some(uniform_transport(&call.data, group, &map)));
-                add_tensors::<P, D, true>(call, sizes, &weights, &mut entries);
-            }
+            let weights = weights(&map, Some(uniform_transport(&call.data, group, &map)));
+            add_tensors::<P, D, true>(call, sizes, &weights, &mut entries);
         }
 
         let out = group.part_mut(out, n * n);
@@ -141,7 +132,7 @@ fn add_transport<P: Pack, const D: usize>(
             values[i] = root
                 * P::dot(
                     &transport[..D + 1],
-                    &function::<P, D>(sizes, table, Unknown::U, q, i),
+                    &function::<P, D>(sizes, table, q, i),
                     P::nothing(),
                 );
             means[i] = values[i].mul_add(P::splat(weights.at(1, q)), means[i]);
@@ -162,52 +153,17 @@ fn add_transport<P: Pack, const D: usize>(
     }
 }
 
-/// Both residuals by quadrature, for a K or a radius that varies within cells.
-#[inline(always)]
-fn add_all_by_points<P: Pack, const D: usize>(
-    call: &Call<'_, P::Real>,
-    sizes: Sizes,
-    group: Group<P, true>,
-    sampler: &Sampler<'_, P, true, D>,
-    jacobian: &Jacobian<P, D>,
-    entries: &mut Entries<P>,
-) {
-    let (data, table) = (&call.data, call.tables.tabulated(Tabulated(sizes)));
-    let diffusion = Diffusion::new::<true>(group, data, sizes.points);
-    let transport = Transport::new(group, data, sizes.points);
-    let (map, radii) = (jacobian.map(data.form), jacobian.radii());
-    for q in 0..sizes.points {
-        let point = sampler.point(q);
-        let map = diffusion.local_map::<true>(data, &point, &radii, map);
-        let residuals = map.rooted(transport.at(&point, &map));
-        // `[unknown][residual]`
-        let mut columns = [[P::zero(); 4]; DOFS];
-        for i in 0..D + 1 {
-            let sigma = function::<P, D>(sizes, table, Unknown::Sigma, q, i);
-            let u = function::<P, D>(sizes, table, Unknown::U, q, i);
-            columns[i] = residuals[0].of(&sigma);
-            columns[D + 1 + i] = residuals[1].of(&u);
-        }
-        each_lane!(2 * D + 2, |i| {
-            for j in 0..i + 1 {
-                entries[i][j] = P::dot(&columns[i][..D + 1], &columns[j], entries[i][j]);
-            }
-        });
-    }
-}
-
-/// The vector and then the scalar of a basis function at point `q`.
+/// ∇̂u and then u of a basis function at point `q`.
 #[inline(always)]
 fn function<P: Pack, const D: usize>(
     sizes: Sizes,
     table: &[P::Real],
-    unknown: Unknown,
     q: usize,
     index: usize,
 ) -> [P; 4] {
     let mut values = [P::zero(); 4];
     for a in 0..D + 1 {
-        values[a] = P::splat(table[Tabulated(sizes).grid(unknown, a).index(q, index)]);
+        values[a] = P::splat(table[Tabulated(sizes).grid(Unknown::U, a).index(q, index)]);
     }
     values
 }
