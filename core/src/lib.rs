@@ -45,6 +45,10 @@
 //! - Inputs have their exact length. Outputs may be longer, are overwritten rather than added to,
 //!   and stay untouched on an error.
 #![no_std]
+#![cfg_attr(
+    not(all(target_arch = "x86_64", target_feature = "sse2")),
+    allow(dead_code, reason = "only x86 has routines for each element")
+)]
 
 mod basis;
 mod boundary;
