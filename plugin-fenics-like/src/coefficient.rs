@@ -83,6 +83,11 @@ pub trait Coefficient: Send + Sync {
         None
     }
 
+    /// Announces the boundary facets that are about to be asked for one by one, each as its normal and
+    /// its points. The Python package then calls once for many. Not a stable interface.
+    #[doc(hidden)]
+    fn anticipate(&self, _facets: &dyn Fn() -> Vec<(Point, Vec<Point>)>) {}
+
     /// Whether the values are the same everywhere, which selects faster kernels.
     fn is_constant(&self) -> bool {
         false

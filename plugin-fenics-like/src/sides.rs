@@ -149,6 +149,21 @@ impl Side {
     }
 }
 
+/// [Announces](crate::traits::Coefficient::anticipate) some points of each side to its g and α.
+pub(crate) fn announce(
+    problem: &Problem,
+    sides: &[Side],
+    points: impl Fn(&Side) -> Option<Vec<Point>>,
+) {
+    for (index, condition) in problem.conditions.iter().enumerate() {
+        let is_own = |side: &&Side| side.condition.is_some_and(|own| own.0 == index);
+        let facet = |side: &Side| Some((side.normal, points(side)?));
+        let facets = || sides.iter().filter(is_own).filter_map(facet).collect();
+        condition.g().anticipate(&facets);
+        condition.alpha().anticipate(&facets);
+    }
+}
+
 /// The radius up to which a vertex lies on the axis, for a mesh that is fit for one.
 fn axis_radius(space: &FunctionSpace) -> Result<f64, Error> {
     let mesh = space.mesh();

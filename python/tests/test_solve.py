@@ -82,6 +82,25 @@ def test_callables_reproduce_a_solution_of_the_space():
     assert result.u([0.5, 0.5]) == pytest.approx(0.5)
 
 
+def test_the_facets_of_a_straight_wall_share_a_call():
+    sizes = []
+
+    def g(x, y):
+        sizes.append(x.size)
+        return x + 2 * y
+
+    # 16 edges on each wall, with two nodes each.
+    result = solve(
+        mesh={"box": [[0, 0], [1, 1]], "divisions": [16, 16]},
+        equation={"beta": [2, -1], "f": 0},
+        boundary=[{"on": "all", "dirichlet": g}],
+        method={"degree": 0},
+    )
+    assert sizes.count(32) >= 4
+    assert 2 not in sizes
+    assert result.u(INSIDE) == pytest.approx(INSIDE @ [1, 2], abs=1e-10)
+
+
 def test_arrays_as_mesh_and_data():
     mesh = fosls.Mesh(
         POINTS, CELLS, boundaries={"inlet": [[0, 3]]}, regions={"a": [0], 7: [1, 2, 3]}

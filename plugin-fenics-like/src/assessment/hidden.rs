@@ -1,6 +1,7 @@
 //! Errors that both solutions share because the mesh is too coarse to show them: layers at walls,
 //! the error of an analytic layer's form, and narrow features of the data.
 
+use crate::coefficient::Coefficient;
 use crate::data::Data;
 use crate::error::Error;
 use crate::form::Form;
@@ -102,16 +103,12 @@ impl Finder<'_> {
         })
     }
 
-    /// β at some depth below each point of a side.
-    fn data_below(&self, side: &Side, depth: f64) -> Result<Data, Error> {
+    /// The data at some depth below each point of a side, with this in place of f.
+    fn data_below(&self, side: &Side, depth: f64, f: &dyn Coefficient) -> Result<Data, Error> {
         let places = &self.reference.system.shapes.facet.table.points;
         let points: Vec<_> = places.iter().map(|x| side.point_within(x, depth)).collect();
-        Data::new(
-            &self.form.problem,
-            &side.inside(self.form.function_space()),
-            &points,
-            0,
-        )
+        let site = side.inside(self.form.function_space());
+        Data::with_source(&self.form.problem, f, &site, &points, 0)
     }
 
     /// What the reference leaves of the condition, turned into the height of a layer.
@@ -119,7 +116,7 @@ impl Finder<'_> {
         let space = self.form.function_space();
         let (dim, length) = (space.dim(), self.sizes.scales.length);
         let depth = SHEAR_DEPTH * side.thickness;
-        let below = self.data_below(side, depth)?;
+        let below = self.data_below(side, depth, &0.0)?;
         let table = &self.reference.system.shapes.sides[side.facet];
         let (better, mut found) = (self.reference.solution(side.cell), WallLayer::default());
         for (q, point) in wall.points.iter().enumerate() {
@@ -167,7 +164,8 @@ impl Finder<'_> {
         let heights: Vec<_> = (wall.points.iter().enumerate())
             .map(|(q, point)| point.g - dot(table.values(q), &better))
             .collect();
-        let [near, far, farther] = FORM_DEPTHS.map(|widths| self.data_below(side, widths * width));
+        let below = |widths| self.data_below(side, widths * width, self.form.problem.f());
+        let [near, far, farther] = FORM_DEPTHS.map(below);
         let (near, far, farther) = (near?, far?, farther?);
         let mut found = WallLayer {
             width,

@@ -7,7 +7,8 @@ use crate::error::Error;
 use crate::outflow::AnalyticLayers;
 use crate::parallel::map_in_order;
 use crate::problem::Problem;
-use crate::sides::Side;
+use crate::sides::{Side, announce};
+use crate::simplex_mesh::Point;
 use crate::space::{FunctionSpace, Kernel, points_of};
 use crate::vector::dot;
 use fosls_core::{Functional, Rule, Scales, Trace, is_outflow};
@@ -50,6 +51,8 @@ pub(super) struct Setting<'a> {
 impl Setting<'_> {
     pub fn conditions(&self, sides: &[Side]) -> Result<Conditions, Error> {
         let space = self.space;
+        let asked = |side: &Side| (!self.is_free(side)).then(|| self.data_points(side).ok())?;
+        announce(self.problem, sides, asked);
         let facets = map_in_order(sides.len(), |index| self.resolve(&sides[index]))?;
 
         // g_h has one value per node, that of the last condition to reach it.
@@ -92,14 +95,37 @@ impl Setting<'_> {
         })
     }
 
+    fn is_free(&self, side: &Side) -> bool {
+        self.layers.is_some_and(|layers| layers.on(side).is_some())
+    }
+
+    /// Where a side's data are sampled: at the nodes of u, or else at the facet's quadrature points.
+    fn data_points(&self, side: &Side) -> Result<Vec<Point>, Error> {
+        if !side.is_dirichlet() {
+            let vertices = self.space.coordinates(side.cell..side.cell + 1);
+            return Ok(self.kernels[1]
+                .facet(vertices, side.facet)?
+                .points()
+                .collect());
+        }
+        let place = |node| match self.layers {
+            Some(layers) => layers.outer_point(side, side.simplex.point(node)),
+            None => Ok(side.simplex.point(node)),
+        };
+        self.space
+            .traces(side.facet)
+            .nodes
+            .iter()
+            .map(place)
+            .collect()
+    }
+
     fn resolve(&self, side: &Side) -> Result<Resolved, Error> {
         let Self { problem, space, .. } = *self;
         if side.is_dirichlet() {
             return self.dirichlet(side);
         }
-        let vertices = space.coordinates(side.cell..side.cell + 1);
-        let facet = self.kernels[1].facet(vertices, side.facet)?;
-        let points: Vec<_> = facet.points().collect();
+        let points = self.data_points(side)?;
         let g = side.g(problem, space, &points)?;
         let mut resolved = Resolved::default();
         if let Some((_, ConditionKind::Robin)) = side.condition {
@@ -109,6 +135,8 @@ impl Setting<'_> {
         } else {
             let sigma = &space.traces(side.facet).sigma;
             let mut flux = vec![0.0; sigma.dofs.len()];
+            let vertices = space.coordinates(side.cell..side.cell + 1);
+            let facet = self.kernels[1].facet(vertices, side.facet)?;
             facet.neumann_values(problem.epsilon, &Trace::AtPoints(&g), &mut flux)?;
             resolved.values = sigma.coefficients(&flux);
         }
@@ -120,19 +148,10 @@ impl Setting<'_> {
 
     fn dirichlet(&self, side: &Side) -> Result<Resolved, Error> {
         let Self { problem, space, .. } = *self;
-        if self.layers.is_some_and(|layers| layers.on(side).is_some()) {
+        if self.is_free(side) {
             return Ok(Resolved::default());
         }
-        let traces = space.traces(side.facet);
-        let place = |node| match self.layers {
-            Some(layers) => layers.outer_point(side, side.simplex.point(node)),
-            None => Ok(side.simplex.point(node)),
-        };
-        let points = traces
-            .nodes
-            .iter()
-            .map(place)
-            .collect::<Result<Vec<_>, _>>()?;
+        let (traces, points) = (space.traces(side.facet), self.data_points(side)?);
         let mut resolved = Resolved {
             values: traces.u.coefficients(&side.g(problem, space, &points)?),
             is_anchor: true,

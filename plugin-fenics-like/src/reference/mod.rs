@@ -20,6 +20,7 @@ use crate::error::Error;
 use crate::form::Form;
 use crate::function::Function;
 use crate::parallel::{Chunking, map_in_order};
+use crate::sides::announce;
 use crate::simplex_mesh::Point;
 use crate::solver::{CellSystem, Factor};
 use crate::space::{DofMap, FunctionSpace};
@@ -184,6 +185,7 @@ impl System {
         let is_rough = |side| walls.region(side).is_rough(effort.share(1, area));
         let rough: Vec<_> = sides.par_iter().map(is_rough).collect();
         let budget = effort.share(count(&rough), area);
+        announce(problem, sides, |side| Some(walls.positions(side)));
         let walls = map_in_order(sides.len(), |index| {
             let side = &sides[index];
             walls.wall(

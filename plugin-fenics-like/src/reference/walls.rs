@@ -80,12 +80,18 @@ impl WallAssembler<'_> {
         }
     }
 
+    /// A side's quadrature points.
+    pub fn positions(&self, side: &Side) -> Vec<Point> {
+        let places = self.shapes.facet.table.points.iter();
+        places.map(|place| side.point(place)).collect()
+    }
+
     /// `nodal` is u_h in the side's cell.
     pub fn wall(&self, side: &Side, nodal: &[f64], budget: Option<Budget>) -> Result<Wall, Error> {
         let (problem, space) = (&self.form.problem, self.form.function_space());
         let (rule, table) = (&self.shapes.facet, &self.shapes.sides[side.facet]);
         let places = &rule.table.points;
-        let positions: Vec<_> = places.iter().map(|place| side.point(place)).collect();
+        let positions = self.positions(side);
         let within: Vec<_> = places.iter().map(|x| side.point_within(x, 0.0)).collect();
         let data = Data::operator(problem, &side.inside(space), &within)?;
         let mut g = side.g(problem, space, &positions)?;

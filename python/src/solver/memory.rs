@@ -28,26 +28,40 @@ impl Memory {
         values: &mut [f64],
         compute: impl FnOnce(&mut [f64]) -> Result<(), E>,
     ) -> Result<(), E> {
-        if arguments[0].len() + arguments[1].len() > MOST_NUMBERS_IN_A_KEY {
+        let Some(key) = key(arguments) else {
             return compute(values);
-        }
-        let numbers = arguments.into_iter().flatten();
-        let key: Box<[u64]> = numbers.map(|number| number.to_bits()).collect();
+        };
         if let Some(known) = self.entries().values.get(&key) {
             values.copy_from_slice(known);
             return Ok(());
         }
-        compute(values)?;
-        let mut entries = self.entries();
+        compute(values).map(|()| self.keep(arguments, values))
+    }
+
+    /// Whether the values for these arguments are unknown, and would be kept.
+    pub fn lacks(&self, arguments: [&[f64]; 2]) -> bool {
+        key(arguments).is_some_and(|key| !self.entries().values.contains_key(&key))
+    }
+
+    pub fn keep(&self, arguments: [&[f64]; 2], values: &[f64]) {
+        let (Some(key), mut entries) = (key(arguments), self.entries()) else {
+            return;
+        };
         if entries.numbers > MOST_NUMBERS {
             *entries = Entries::default();
         }
         entries.numbers += key.len() + values.len();
-        entries.values.insert(key, Box::from(&*values));
-        Ok(())
+        entries.values.insert(key, Box::from(values));
     }
 
     fn entries(&self) -> MutexGuard<'_, Entries> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// `None` for a set that is too large to keep.
+fn key(arguments: [&[f64]; 2]) -> Option<Box<[u64]>> {
+    let numbers = arguments.into_iter().flatten();
+    (arguments[0].len() + arguments[1].len() <= MOST_NUMBERS_IN_A_KEY)
+        .then(|| numbers.map(|number| number.to_bits()).collect())
 }

@@ -1,7 +1,9 @@
 //! The cells' share of the error equation: their data, matrices and residuals.
 
+mod findings;
+
 use super::Shapes;
-use super::search::{Budget, Region};
+use super::search::Budget;
 use super::supg::{Integrator, Operator, stabilisation};
 use super::table::Jets;
 use crate::coefficient::Coefficient;
@@ -12,11 +14,8 @@ use crate::parallel::map_in_order;
 use crate::problem::Problem;
 use crate::simplex_mesh::Point;
 use crate::vector::{dot, gradients, moved, norm, vectorized};
-use fosls_core::{CellSolution, Mismatch, State};
+use fosls_core::Mismatch;
 use std::ops::Range;
-
-/// Up to this product of the means of K and 1 / K in a cell, the reference follows K well enough.
-const LEAST_CONTRAST: f64 = 1.1;
 
 /// Means and integrals over one cell.
 #[derive(Clone, Copy, Default)]
@@ -74,26 +73,7 @@ struct Cell<'a> {
     nodal: &'a [f64],
 }
 
-/// What a search of the data has found in a cell.
-struct Findings {
-    /// f at the ordinary points, changed so that the residual of u_h has its true moments.
-    source: Vec<f64>,
-    unseen: Mismatch,
-    barrier: f64,
-}
-
 impl Assembler<'_> {
-    pub fn region(&self, cell: usize) -> Result<Region<'_>, Error> {
-        let space = self.solution.function_space();
-
-        Ok(Region {
-            corners: space.corners(cell)[..=space.dim()].to_vec(),
-            measure: space.simplex(cell)?.measure(),
-            site: space.site(cell..cell + 1),
-            data: self.data,
-        })
-    }
-
     pub fn chunk(
         &self,
         cells: Range<usize>,
@@ -119,10 +99,7 @@ impl Assembler<'_> {
             let solution = self.solution.restrict(index)?;
             states_at(&solution, &nodes, &mut states);
             discrete.extend(states.iter().map(|state| state.u));
-            let barrier = data.diffusivity.as_ref().map_or(0.0, |_| {
-                let means = mean_diffusivities(&data, place * count, &rule.weights, space.dim());
-                self.barrier(&solution, means)
-            });
+            let barrier = self.barrier(&solution, &data, place * count, &rule.weights);
             outlines.push((solution.simplex().measure(), barrier));
         }
         let cell = |index: usize| {
@@ -168,49 +145,6 @@ impl Assembler<'_> {
             chunk.summaries.push(summary);
         }
         Ok(Chunk { discrete, ..chunk })
-    }
-
-    fn search(&self, cell: &Cell<'_>, budget: Budget) -> Result<Findings, Error> {
-        let (region, rule) = (self.region(cell.index)?, &self.shapes.cell);
-        let (samples, solution) = (region.samples(budget)?, self.solution.restrict(cell.index)?);
-        let data = Data::new(
-            self.problem,
-            &region.site,
-            &region.points(&samples.places),
-            0,
-        )?;
-        let (mut states, mut jets) = (Vec::new(), Jets::default());
-        states_at(&solution, &samples.places, &mut states);
-        let residual = |(q, state): (usize, State<f64>)| {
-            data.f(q) - dot(&data.beta(q), &state.grad_u) - data.c(q) * state.u
-        };
-        let residuals = states.into_iter().enumerate().map(residual).collect();
-        rule.sample(cell.nodal, &mut jets);
-        let ordinary = 0..rule.weights.len();
-        let residual = |q| cell.data.f(cell.first + q) - cell.transport(&jets, q);
-        let mut source: Vec<_> = ordinary.clone().map(residual).collect();
-        let unseen = samples.correct(rule, residuals, &mut source, cell.measure);
-        ordinary.for_each(|q| source[q] += cell.transport(&jets, q));
-        let barrier = data.diffusivity.as_ref().map_or(0.0, |_| {
-            let means = mean_diffusivities(&data, 0, &samples.weights, rule.basis.dim);
-            self.barrier(&solution, means)
-        });
-        Ok(Findings {
-            source,
-            unseen,
-            barrier,
-        })
-    }
-
-    /// Layers of K in series resist by the mean of 1 / K. A polynomial in the cell takes them as
-    /// parallel, and so misses this step in u.
-    fn barrier(&self, solution: &CellSolution<f64>, [mean, resistance]: [f64; 2]) -> f64 {
-        if mean * resistance <= LEAST_CONTRAST {
-            return 0.0;
-        }
-        let centroid = self.shapes.cell.basis.centroid();
-        let slope = norm(&solution.at(&centroid).sigma) / self.problem.epsilon.sqrt();
-        0.5 * solution.simplex().diameter() * slope * (resistance - 1.0 / mean)
     }
 
     /// div K, from the linear fit of K. It enters only the stabilisation.
@@ -327,13 +261,6 @@ impl Chunk {
             summaries: Vec::with_capacity(cells),
         }
     }
-}
-
-/// The means of K and of 1 / K over some points of the data.
-fn mean_diffusivities(data: &Data, first: usize, weights: &[f64], dim: usize) -> [f64; 2] {
-    let values = (0..weights.len()).map(|q| data.mean_diffusivity(first + q, dim));
-    let parts = values.zip(weights).filter(|(k, _)| k.is_normal());
-    parts.fold([0.0; 2], |[a, b], (k, w)| [a + w * k, b + w / k])
 }
 
 impl CellSummary {
