@@ -1,7 +1,7 @@
 """One cell kernel on both sides: the same data, the same answer, and the time of each."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from ctypes import byref, c_size_t, c_void_p
 from dataclasses import dataclass, replace
 from functools import partial
@@ -119,7 +119,8 @@ def difference(sides: dict[str, Timer], out: Array, case: Case) -> float:
     return float(np.max(errors / np.abs(peer).max(1, keepdims=True)))
 
 
-def measure(case: Case, isa: str, flags: str, rounds: int) -> Result:
+def measurements(case: Case, isa: str, flags: str, rounds: int) -> Iterator[Result]:
+    """One after another on the same data, each the best of so many samples."""
     tables = ffcx_peer.tabulation(case)
     (points, sigma), u = tables[1].shape, tables[2].shape[1]
     info = (c_size_t * 2)()
@@ -168,18 +169,21 @@ def measure(case: Case, isa: str, flags: str, rounds: int) -> Result:
 
     sides["fma"] = partial(loops().time_peak, None, PATHS[isa])
     sides["store"] = partial(loops().time_peak, ring, PATHS[isa])
-    ns = interleave(sides, rounds)
-    library().fosls_kernel_free_f64(c_void_p(kernel))
-    return Result(
-        case,
-        isa,
-        error,
-        ffcx_ns=ns["ffcx"] / block,
-        single_ns=ns["single"] / block,
-        prepared_ns=ns["prepared"] / block,
-        batch_ns=ns["batch"] / block,
-        multiply_adds=multiply_adds(case, sigma, u, points),
-        peak_multiply_adds_per_ns=PEAK_INSTRUCTIONS * LANES[isa] / ns["fma"],
-        stored_bytes=8 * size,
-        store_ns=ns["store"] / block,
-    )
+    try:
+        while True:
+            ns = interleave(sides, rounds)
+            yield Result(
+                case,
+                isa,
+                error,
+                ffcx_ns=ns["ffcx"] / block,
+                single_ns=ns["single"] / block,
+                prepared_ns=ns["prepared"] / block,
+                batch_ns=ns["batch"] / block,
+                multiply_adds=multiply_adds(case, sigma, u, points),
+                peak_multiply_adds_per_ns=PEAK_INSTRUCTIONS * LANES[isa] / ns["fma"],
+                stored_bytes=8 * size,
+                store_ns=ns["store"] / block,
+            )
+    finally:
+        library().fosls_kernel_free_f64(c_void_p(kernel))

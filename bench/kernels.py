@@ -3,26 +3,28 @@
 Both sides cycle over the same 1024 cells and write to the same block of about 32 KiB (at least
 8 cells). "single" is one call per cell, "prepared" the same with a prepared equation, and "batch"
 one call per block. Variable coefficients are P1 fields, which each side evaluates itself. Times
-are the best of many interleaved samples of CPU time.
+are the best of many short samples, taken in turns.
 """
 
 import argparse
 import itertools
 import json
 import math
-from functools import partial
+from collections.abc import Sequence
 from importlib.metadata import version
 from statistics import geometric_mean, median
 
 import marking
-from cells import Result, best, measure
+from cells import Result, best, measurements
 from common import print_table, processor
 from ffcx_peer import COEFFICIENTS, FLAGS, MEDIA, OPERATIONS, Case
 from native import PATHS
 
 WAYS = ("single", "prepared", "batch")
-PASSES = 3
-"""Over all cases, so that neither a busy second nor an unlucky address decides a row."""
+SETUPS = 3
+"""Of each case, so that no unlucky address decides a row."""
+ROUNDS_IN_A_VISIT = 3
+"""Few, so that a row's samples spread over the whole run, and no busy second decides it."""
 
 
 def arguments() -> argparse.Namespace:
@@ -33,7 +35,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--coefficients", nargs="+", choices=COEFFICIENTS + MEDIA)
     parser.add_argument("--isa", choices=PATHS, default="auto", help="our instruction set")
     parser.add_argument("--ffcx-flags", default=FLAGS, help="default: %(default)s")
-    parser.add_argument("--rounds", type=int, default=101, help="samples of each side")
+    parser.add_argument("--rounds", type=int, default=200, help="samples of each side")
     parser.add_argument("--all", action="store_true", help="add matrices with K and axisymmetry")
     parser.add_argument("--json", action="store_true", help="the matrices, or with --all every row")
     options = parser.parse_args()
@@ -49,14 +51,17 @@ def arguments() -> argparse.Namespace:
     return options
 
 
-def results(operation: str, options: argparse.Namespace) -> list[Result]:
-    chosen = itertools.product(options.coefficients, options.dim, options.degree)
-    cases = [Case(operation, dim, k, kind) for kind, dim, k in chosen if dim + k <= 5]
-    cases = [case for case in cases if operation == "matrix" or case.coefficients not in MEDIA]
+def results(operations: Sequence[str], options: argparse.Namespace) -> list[Result]:
+    chosen = itertools.product(operations, options.coefficients, options.dim, options.degree)
+    cases = [Case(name, dim, k, kind) for name, kind, dim, k in chosen if dim + k <= 5]
+    cases = [case for case in cases if case.operation == "matrix" or case.coefficients not in MEDIA]
     cases = [case for case in cases if case.dim == 2 or not case.axisymmetric]
-    rounds = math.ceil(options.rounds / PASSES)
-    once = partial(measure, isa=options.isa, flags=options.ffcx_flags, rounds=rounds)
-    passes = [[once(case) for case in cases] for _ in range(PASSES)]
+    visits, passes = math.ceil(options.rounds / SETUPS / ROUNDS_IN_A_VISIT), []
+    for _ in range(SETUPS):
+        setups = [
+            measurements(case, options.isa, options.ffcx_flags, ROUNDS_IN_A_VISIT) for case in cases
+        ]
+        passes += [[next(setup) for setup in setups] for _ in range(visits)]
     return [best(measured) for measured in zip(*passes, strict=True)]
 
 
@@ -102,15 +107,16 @@ def main() -> None:
     options = arguments()
     if options.json:
         operations = options.only or (OPERATIONS if options.all else ["matrix"])
-        measured = [result for name in operations for result in results(name, options)]
+        measured = results(operations, options)
         print(json.dumps([record(result, options.all) for result in measured], indent=1))
         return
     print(f"{processor()}; FFCx {version('fenics-ffcx')} with {options.ffcx_flags}")
-    for operation in options.only or [*OPERATIONS, "marking"]:
-        if operation == "marking":
-            marking.report(options.rounds)
-        elif measured := results(operation, options):
-            report(operation, measured)
+    names = options.only or [*OPERATIONS, "marking"]
+    measured = results([name for name in names if name != "marking"], options)
+    for operation, group in itertools.groupby(measured, lambda result: result.case.operation):
+        report(operation, list(group))
+    if "marking" in names:
+        marking.report(options.rounds)
 
 
 if __name__ == "__main__":

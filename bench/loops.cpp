@@ -1,5 +1,5 @@
-// The timed loops of `bench/run kernels`, which loads them with ctypes. Each returns seconds of CPU
-// time, or −1 if libfosls refused a call.
+// The timed loops of `bench/run kernels`, which loads them with ctypes. Each returns seconds, or −1
+// if libfosls refused a call.
 #include <fosls.hpp>
 
 #include <cstdint>
@@ -10,20 +10,21 @@ using std::size_t;
 
 namespace {
 
-double cpu_time() {
+/// Not CPU time, which a virtual machine corrects in jumps: the best sample would read too short.
+double clock_time() {
   timespec now;
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  clock_gettime(CLOCK_MONOTONIC, &now);
   return now.tv_sec + 1e-9 * now.tv_nsec;
 }
 
 template <class Work>
 double seconds(size_t repeats, Work work) {
-  const double start = cpu_time();
+  const double start = clock_time();
   for (size_t i = 0; i < repeats; ++i) {
     if (work() != FOSLS_OK) return -1;
     asm volatile("" ::: "memory");
   }
-  return cpu_time() - start;
+  return clock_time() - start;
 }
 
 /// `stride` numbers for each cell.

@@ -15,7 +15,7 @@ from common import BENCH, CXX, ROOT, cached
 
 Array = NDArray[np.float64]
 Timer = Callable[[int], float]
-"""Repeats some work, and returns the seconds of CPU time that took."""
+"""Repeats some work, and returns the seconds that took."""
 
 PATHS = {"auto": 0, "portable": 2, "avx2": 3, "avx512": 4}
 SAMPLE_SECONDS = 1e-4

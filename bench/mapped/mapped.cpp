@@ -1,7 +1,7 @@
 // The matrix of a mapped cell, beside a lower-triangle loop over deal.II's FEValues.
 //
 // The cell is a distorted quadrilateral or hexahedron, with β and c at its Gauss points. Neither side
-// is charged for `reinit`. Times are the best of many interleaved samples of CPU time.
+// is charged for `reinit`. Times are the best of many short samples, taken in turns.
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_raviart_thomas.h>
@@ -21,13 +21,13 @@ using namespace dealii;
 namespace {
 
 constexpr double epsilon = 1e-3, tolerance = 1e-11, sample_seconds = 2e-4;
-constexpr int rounds = 101;
+constexpr int rounds = 501;
 
 double seconds(const std::function<void()>& work, long repeats) {
   timespec start, end;
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &start);
+  clock_gettime(CLOCK_MONOTONIC, &start);
   for (long i = 0; i < repeats; ++i) work();
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &end);
+  clock_gettime(CLOCK_MONOTONIC, &end);
   return double(end.tv_sec - start.tv_sec) + 1e-9 * double(end.tv_nsec - start.tv_nsec);
 }
 
