@@ -82,7 +82,7 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize> Sampler<'a, P, ACROSS, D> 
 pub(super) struct Coefficient<'a, P: Pack, const ACROSS: bool, const D: usize, const N: usize> {
     layout: Layout,
     /// The components at vertex 0, and then their slopes along each axis.
-    linear: [[P; N]; 4],
+    pub linear: [[P; N]; 4],
     /// For a field at points, a row for each cell.
     values: Window<'a, P::Real>,
     points: usize,

@@ -103,6 +103,14 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const A: usize, const OPER
         }
     }
 
+    /// The same, each in all the lanes of its cell.
+    #[inline(always)]
+    fn entries(mut sums: [P; 4]) -> [P; 4] {
+        let totals = Self::totals(sums);
+        each_axis!(D + 1, |i| sums[i] = Self::entry(&totals, i));
+        sums
+    }
+
     /// Adds the duals of the balance residual for uniform β and c. They need only its mean, and those of its
     /// products with ξ.
     #[inline(always)]
@@ -200,35 +208,50 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const A: usize, const OPER
         // The weighted residual times itself, times β, and times c and the coordinates.
         let (mut square, mut with_beta, mut with_c) =
             (P::nothing(), [P::nothing(); 4], [P::nothing(); 4]);
-        macro_rules! sum_with {
-            ($at:ident) => {
-                for pack in 0..sampler.packs {
-                    let point = sampler.point(pack);
-                    let (beta, [c]) = (transport.beta.$at(&point), transport.c.$at(&point));
-                    let residual = if Self::HAS_X {
-                        let reaction = c.mul_add(P::dot(&point.axes, &linear, linear[D]), -f[pack]);
-                        let rest = P::dot(&beta, &gradient, map.root * sigma.scalar);
-                        map.determinant.mul_add(reaction, rest)
-                    } else {
-                        map.determinant * f[pack]
-                    };
-                    let weighted = point.weight * residual;
-                    square = weighted.mul_add(residual, square);
-                    Self::add_products(weighted, &beta, &mut with_beta);
-                    Self::add_products(weighted * c, &point.axes, &mut with_c);
-                }
+        // From c, √ε div σ + β·∇u, and what to sum in place of β.
+        macro_rules! add {
+            ($pack:ident, $point:ident, $c:expr, $rest:expr, $beta:expr) => {
+                let [c] = $c;
+                let residual = if Self::HAS_X {
+                    let reaction = c.mul_add(P::dot(&$point.axes, &linear, linear[D]), -f[$pack]);
+                    map.determinant.mul_add(reaction, $rest)
+                } else {
+                    map.determinant * f[$pack]
+                };
+                let weighted = $point.weight * residual;
+                square = weighted.mul_add(residual, square);
+                Self::add_products(weighted, $beta, &mut with_beta);
+                Self::add_products(weighted * c, &$point.axes, &mut with_c);
             };
         }
-        // Asking for the layouts at each point would take a quarter of the loop.
+        let divergence = map.root * sigma.scalar;
         if self.call.data.form.has_linear_transport() {
-            sum_with!(linear_at)
+            // Then β need not be evaluated: its sums follow from those with the coordinates.
+            let beta = &transport.beta.linear;
+            let mut rest = [P::dot(&beta[0], &gradient, divergence); 4];
+            each_axis!(D, |a| rest[a] =
+                P::dot(&beta[a + 1], &gradient, P::nothing()));
+            for pack in 0..sampler.packs {
+                let point = sampler.point(pack);
+                let (c, axes) = (transport.c.linear_at(&point), &point.axes);
+                add!(pack, point, c, P::dot(axes, &rest, rest[D]), axes);
+            }
+            let moments = Self::entries(with_beta);
+            with_beta[D] = moments[D];
+            each_axis!(D, |i| {
+                with_beta[i] = beta[0][i] * moments[D];
+                each_axis!(D, |a| with_beta[i] =
+                    beta[a + 1][i].mul_add(moments[a], with_beta[i]));
+            });
         } else {
-            sum_with!(at)
+            for pack in 0..sampler.packs {
+                let point = sampler.point(pack);
+                let (beta, c) = (&transport.beta.at(&point), transport.c.at(&point));
+                add!(pack, point, c, P::dot(beta, &gradient, divergence), beta);
+            }
+            with_beta = Self::entries(with_beta);
         }
-        let (totals, with_c) = (Self::totals(with_beta), Self::moments(with_c));
-        each_axis!(D + 1, |i| {
-            with_beta[i] = Self::entry(&totals, i);
-        });
+        let with_c = Self::moments(with_c);
         let tested = map.transport(&with_beta, with_c.scalar);
         duals[0].scalar = (map.balance * map.root).mul_add(with_beta[D], duals[0].scalar);
         duals[1].scalar = map.balance * tested[D];

@@ -79,10 +79,8 @@ impl<P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'_, P, AC
                     #[inline(always)]
                     || self.weigh::<true>(&run, radii, map, samples, &mut weighed, squares),
                 );
-            } else if self.has_x {
-                self.weigh::<false>(&run, radii, map, samples, &mut weighed, squares);
             } else {
-                Self::weigh_f(&run, map, (samples.0, f), &mut weighed);
+                self.weigh::<false>(&run, radii, map, samples, &mut weighed, squares);
             }
             if self.is_tested {
                 let weighed = Rows {
@@ -104,23 +102,6 @@ impl<P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'_, P, AC
     #[inline(always)]
     fn places(is_general: bool) -> usize {
         D + 2 + D * usize::from(is_general)
-    }
-
-    /// [`weigh`](Self::weigh) for a load vector, whose loop is so short that the branches would show.
-    #[inline(always)]
-    fn weigh_f(
-        run: &Run<'_, P, ACROSS, D>,
-        map: &Map<P, D>,
-        (transport, f): (&[[P; 4]], &[P]),
-        weighed: &mut Filling<'_, P>,
-    ) {
-        let of_f = map.balance * map.determinant;
-        for pack in 0..transport.len() {
-            let weighted = run.weight(pack) * of_f * f[pack];
-            let mut duals = [map.root * weighted; PLACES];
-            each_axis!(D + 1, |a| duals[1 + a] = transport[pack][a] * weighted);
-            weighed.append(&duals, Self::places(false));
-        }
     }
 
     /// Appends the duals of the components at a run of points.

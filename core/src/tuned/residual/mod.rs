@@ -5,6 +5,7 @@
 //! The transpose of the expansion then tests the weighted residuals with each basis function.
 
 mod by_modes;
+mod by_moments;
 mod by_points;
 mod samples;
 
@@ -138,10 +139,13 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const K: usize> Cell<'a, P
         if self.has_x && !self.is_general() {
             squares[0] = self.flux_by_modes(&map, modes, duals);
         }
-        if self.is_general() || call.data.form.has_varying_transport() {
-            self.by_points(&jacobian.radii(), &map, modes, duals, &mut squares);
-        } else {
+        let form = call.data.form;
+        if !self.is_general() && !form.has_varying_transport() {
             squares[1] = self.balance_by_modes(&map, modes, duals);
+        } else if !self.is_general() && !self.has_x && form.has_linear_transport() {
+            self.load_by_moments(&map, duals);
+        } else {
+            self.by_points(&jacobian.radii(), &map, modes, duals, &mut squares);
         }
         if self.is_tested {
             self.test(duals, out)
