@@ -12,6 +12,8 @@ from .._formula import Formula, Kind
 from ..errors import InputError
 from ._cells import Cells, padded
 
+TABLE_ROUND_OFF = 16 * np.finfo(float).eps
+
 
 class Datum:
     """One datum on a rank's cells. Constants and Functions are read anew at each call."""
@@ -62,9 +64,12 @@ class Datum:
         dofmap, shape = self.value.function_space.dofmap, self.value.ufl_shape
         table = self._element.tabulate(0, np.ascontiguousarray(barycentric[:, 1:]))[0, ..., 0]
         nodal = self.value.x.array.reshape(-1, dofmap.bs).take(dofmap.list[cells], axis=0)
-        # One large product is far faster than a small one for each cell.
-        blocks = np.kron(table.T, np.eye(dofmap.bs))
-        values: Floats = nodal.reshape(len(cells), len(blocks)) @ blocks
+        values: Floats = nodal
+        # At the nodes there is nothing to compute, and BLAS would leave its threads spinning.
+        if not _is_identity(table):
+            # One large product is far faster than a small one for each cell.
+            blocks = np.kron(table.T, np.eye(dofmap.bs))
+            values = nodal.reshape(len(cells), len(blocks)) @ blocks
         return values.reshape(len(cells), len(barycentric), *shape)
 
     def at(self, cells: Integers, points: Floats, normals: Floats | None = None) -> Floats:
@@ -95,6 +100,12 @@ class Datum:
         if shape not in shapes:
             choices = " or ".join(map(spell, shapes))
             raise InputError(f"{self.name} must have the shape {choices}, not {shape}")
+
+
+def _is_identity(table: Floats) -> bool:
+    """To the round-off of Basix's tabulation."""
+    identity = np.eye(len(table))
+    return table.shape == identity.shape and bool(abs(table - identity).max() < TABLE_ROUND_OFF)
 
 
 def _scalar_element(space: Any) -> Any:
