@@ -35,6 +35,15 @@ impl<'a> Site<'a> {
     }
 }
 
+/// Some points on one boundary facet.
+#[derive(Clone, Debug)]
+pub struct FacetPoints<'a> {
+    /// The facet's cell and normal.
+    pub site: Site<'a>,
+    /// The points.
+    pub points: &'a [Point],
+}
+
 /// What a [`Coefficient`] knows for certain about its values in a region.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -65,8 +74,8 @@ pub trait Coefficient: Send + Sync {
     /// with the outward unit `normal`, which is zero otherwise.
     fn eval(&self, points: &[Point], normal: Point, values: &mut [f64]);
 
-    /// The same for a coefficient that needs to know its cells, or can fail. The library calls
-    /// only this one, and hands a failure back as [`Error::External`].
+    /// The same for a coefficient that needs to know its cells, or can fail. The library never
+    /// calls `eval` itself, and hands a failure back as [`Error::External`].
     fn eval_at(
         &self,
         site: &Site<'_>,
@@ -77,16 +86,25 @@ pub trait Coefficient: Send + Sync {
         Ok(())
     }
 
-    /// Bounds over the convex hull of up to eight `corners`, which lie in the site's one cell. With
-    /// them, features are found however narrow they are. Without, the datum is sampled densely.
+    /// Boundary data on many facets at once, as `[facet][point][component]`. The library asks so for
+    /// all facets of a condition, which repays a coefficient whose calls are dear.
+    fn eval_on_facets(
+        &self,
+        facets: &[FacetPoints<'_>],
+        mut values: &mut [f64],
+    ) -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
+        for facet in facets {
+            let own = values.split_off_mut(..facet.points.len() * self.components());
+            self.eval_at(&facet.site, facet.points, own.ok_or("too few values")?)?;
+        }
+        Ok(())
+    }
+
+    /// Bounds over the convex hull of up to eight `corners`, which lie in the site's one cell. They
+    /// lead the search for narrow features. Without them, the datum is only sampled densely.
     fn enclose(&self, _site: &Site<'_>, _corners: &[Point]) -> Option<Enclosure> {
         None
     }
-
-    /// Announces the boundary facets that are about to be asked for one by one, each as its normal and
-    /// its points. The Python package then calls once for many. Not a stable interface.
-    #[doc(hidden)]
-    fn anticipate(&self, _facets: &dyn Fn() -> Vec<(Point, Vec<Point>)>) {}
 
     /// Whether the values are the same everywhere, which selects faster kernels.
     fn is_constant(&self) -> bool {
@@ -178,11 +196,19 @@ pub(crate) fn sample(
     points: &[Point],
 ) -> Result<Vec<f64>, Error> {
     let values = sample_unchecked(coefficient, site, points)?;
-    match values.iter().position(|value| !value.is_finite()) {
-        Some(index) => Err(Error::NotFinite {
-            datum,
-            at: points[index / coefficient.components()],
-        }),
-        None => Ok(values),
+    require_finite(&values, datum, points, coefficient.components()).map(|()| values)
+}
+
+/// Names the first point at which `[point][component]` is not finite.
+pub(crate) fn require_finite<'a>(
+    values: &[f64],
+    datum: Datum,
+    points: impl IntoIterator<Item = &'a Point>,
+    components: usize,
+) -> Result<(), Error> {
+    let fault = values.iter().position(|value| !value.is_finite());
+    match fault.and_then(|index| points.into_iter().nth(index / components)) {
+        Some(&at) => Err(Error::NotFinite { datum, at }),
+        None => Ok(()),
     }
 }

@@ -1,6 +1,6 @@
 //! The coefficients of the equation at a list of points.
 
-use crate::coefficient::{Coefficient, Site, sample_unchecked};
+use crate::coefficient::{Coefficient, Site, require_finite, sample_unchecked};
 use crate::error::{Datum, Error};
 use crate::problem::Problem;
 use crate::simplex_mesh::Point;
@@ -36,18 +36,13 @@ impl Values {
         } else {
             (sample_unchecked(coefficient, site, points)?, components)
         };
-        let mut checked = values.iter().take(strict.saturating_mul(components));
-        match checked.position(|value| !value.is_finite()) {
-            Some(index) => Err(Error::NotFinite {
-                datum,
-                at: points[index / components],
-            }),
-            None => Ok(Self {
-                values,
-                components,
-                stride,
-            }),
-        }
+        let checked = &values[..values.len().min(strict * components)];
+        require_finite(checked, datum, points, components)?;
+        Ok(Self {
+            values,
+            components,
+            stride,
+        })
     }
 
     /// The components at one point.

@@ -54,13 +54,13 @@ pub use estimate::{TrueErrors, errornorm, indicators};
 pub use form::Form;
 pub use fosls_core::{self, Functional, Scales, State};
 pub use function::{CellFunction, Function, locate};
-pub use locator::*;
-pub use mesh::*;
+pub use locator::{Locator, search};
+pub use mesh::{CellGroup, CurvedFacet, FacetGroup, Mesh, MeshError};
 pub use problem::{Outflow, Problem, Scaling};
 #[allow(deprecated, reason = "released programs use it")]
 pub use refinement::LayeredBisection;
 pub use refinement::{Bisection, Remeshing};
-pub use remesh::*;
+pub use remesh::RemeshOptions;
 pub use solver::{Multifrontal, SparseCholesky, solve, solve_with};
 pub use space::FunctionSpace;
 pub use sprs;

@@ -1,6 +1,6 @@
 //! The facets on the boundary, each with its geometry and condition.
 
-use crate::coefficient::{Site, sample};
+use crate::coefficient::{FacetPoints, Site, require_finite, sample};
 use crate::conditions::ConditionKind;
 use crate::error::{Datum, Error};
 use crate::parallel::map_in_order;
@@ -149,19 +149,35 @@ impl Side {
     }
 }
 
-/// [Announces](crate::traits::Coefficient::anticipate) some points of each side to its g and α.
-pub(crate) fn announce(
+/// g and α at the given points of each side, by one call for each condition. On the axis they are zero.
+pub(crate) fn boundary_data(
     problem: &Problem,
+    space: &FunctionSpace,
     sides: &[Side],
-    points: impl Fn(&Side) -> Option<Vec<Point>>,
-) {
+    points: &[Vec<Point>],
+) -> Result<Vec<[Vec<f64>; 2]>, Error> {
+    let zeros = |points: &Vec<Point>| [0, 1].map(|_| vec![0.0; points.len()]);
+    let mut data: Vec<_> = points.iter().map(zeros).collect();
     for (index, condition) in problem.conditions.iter().enumerate() {
-        let is_own = |side: &&Side| side.condition.is_some_and(|own| own.0 == index);
-        let facet = |side: &Side| Some((side.normal, points(side)?));
-        let facets = || sides.iter().filter(is_own).filter_map(facet).collect();
-        condition.g().anticipate(&facets);
-        condition.alpha().anticipate(&facets);
+        let is_own = |&side: &usize| sides[side].condition.is_some_and(|own| own.0 == index);
+        let own = (0..sides.len()).filter(|side| is_own(side) && !points[*side].is_empty());
+        let facet = |side: usize| FacetPoints {
+            site: sides[side].site(space),
+            points: &points[side],
+        };
+        let facets: Vec<_> = own.clone().map(facet).collect();
+        let all = facets.iter().flat_map(|facet| facet.points);
+        for (part, datum) in [condition.g(), condition.alpha()].into_iter().enumerate() {
+            let mut values = vec![0.0; all.clone().count()];
+            (datum.eval_on_facets(&facets, &mut values)).map_err(Error::External)?;
+            require_finite(&values, Datum::Boundary(index), all.clone(), 1)?;
+            let mut values = values.into_iter();
+            for side in own.clone() {
+                data[side][part] = values.by_ref().take(points[side].len()).collect();
+            }
+        }
     }
+    Ok(data)
 }
 
 /// The radius up to which a vertex lies on the axis, for a mesh that is fit for one.

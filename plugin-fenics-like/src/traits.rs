@@ -1,7 +1,7 @@
 //! What a toolkit implements to use assembly and the adaptive loop on its own data.
 
 pub use crate::assemble::MatrixSink;
-pub use crate::coefficient::{Coefficient, Enclosure, Site, Value};
+pub use crate::coefficient::{Coefficient, Enclosure, FacetPoints, Site, Value};
 pub use crate::refinement::{Refinement, Step};
 pub use crate::simplex_mesh::{Point, SimplexMesh};
 pub use crate::solver::{Factorization, LinearSolver};

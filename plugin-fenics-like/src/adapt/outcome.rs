@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::estimate::TrueErrors;
 use crate::function::Function;
 use crate::simplex_mesh::Point;
-use std::sync::Arc;
+use std::{fmt, sync::Arc};
 
 /// One solve.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +47,35 @@ pub enum Ending {
     Interrupted,
     /// The next level could not be computed.
     Failed(Error),
+}
+
+impl Ending {
+    /// One word for reports, such as `converged` or `max_dofs`.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Converged => "converged",
+            Self::MaxDofs => "max_dofs",
+            Self::MaxLevels => "max_levels",
+            Self::Floor => "floor",
+            Self::RoundOff => "round_off",
+            Self::Interrupted => "interrupted",
+            Self::Failed(_) => "failed",
+        }
+    }
+}
+
+impl fmt::Display for Ending {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Converged => "the goal was met",
+            Self::MaxDofs => "a better mesh would exceed max_dofs",
+            Self::MaxLevels => "max_levels was reached",
+            Self::Floor => "the error sits in cells that are too small to refine",
+            Self::RoundOff => "round-off, not the mesh, now limits the accuracy",
+            Self::Interrupted => "the run was interrupted",
+            Self::Failed(error) => return error.fmt(f),
+        })
+    }
 }
 
 /// Neighbouring cells that are too small to refine, typically at a jump in boundary data or a

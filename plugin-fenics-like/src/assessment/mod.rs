@@ -16,9 +16,8 @@ use crate::error::Error;
 use crate::form::Form;
 use crate::function::Function;
 use crate::parallel::{map_chunks, map_in_order};
-use crate::reference::{Effort, Reference, Wall};
+use crate::reference::{Effort, Reference};
 use crate::scales::Sizes;
-use crate::sides::Side;
 use crate::simplex_mesh::Point;
 use crate::vector::{dot, extremes};
 use fluxes::SideFluxes;
@@ -375,10 +374,5 @@ fn hull(one: [f64; 2], other: [f64; 2]) -> [f64; 2] {
 fn dirichlet_data(form: &Form, reference: &Reference) -> impl Iterator<Item = f64> {
     let walls = form.sides.iter().zip(&reference.system.walls);
     let walls = walls.filter(|(side, _)| side.is_dirichlet());
-    let data = |(side, wall): (&Side, &Wall)| {
-        let points: Vec<_> = wall.points.iter().map(|point| point.position).collect();
-        side.g(&form.problem, form.function_space(), &points)
-            .unwrap_or_default()
-    };
-    walls.flat_map(data)
+    walls.flat_map(|(_, wall)| wall.sampled.iter().copied())
 }

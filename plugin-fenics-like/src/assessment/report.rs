@@ -4,6 +4,7 @@ use crate::debug::debug_as;
 use crate::reference::Nodal;
 use crate::simplex_mesh::Point;
 use crate::space::FunctionSpace;
+use std::fmt;
 
 /// An estimate of u − u_h that does not rest on η. All of it is absolute, in the units of u.
 #[derive(Clone)]
@@ -58,6 +59,17 @@ pub enum Quantity {
     Flux(usize),
     /// u on the Neumann and Robin walls whose layers are thinner than their cells.
     WallValues,
+}
+
+impl fmt::Display for Quantity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Rms => f.write_str("the root mean square"),
+            Self::Probe(index) => write!(f, "probe {index}"),
+            Self::Flux(index) => write!(f, "flux {index}"),
+            Self::WallValues => f.write_str("u on a wall"),
+        }
+    }
 }
 
 /// Integrals over a part of the boundary. Outward is positive.

@@ -7,11 +7,11 @@ use crate::error::Error;
 use crate::outflow::AnalyticLayers;
 use crate::parallel::map_in_order;
 use crate::problem::Problem;
-use crate::sides::{Side, announce};
+use crate::sides::{Side, boundary_data};
 use crate::simplex_mesh::Point;
 use crate::space::{FunctionSpace, Kernel, points_of};
 use crate::vector::dot;
-use fosls_core::{Functional, Rule, Scales, Trace, is_outflow};
+use fosls_core::{Facet, Functional, Rule, Scales, Trace, is_outflow};
 
 /// An inflow slower than this share of the speed scale is the round-off of a wall.
 const SLOWEST_INFLOW: f64 = 1e-9;
@@ -51,9 +51,13 @@ pub(super) struct Setting<'a> {
 impl Setting<'_> {
     pub fn conditions(&self, sides: &[Side]) -> Result<Conditions, Error> {
         let space = self.space;
-        let asked = |side: &Side| (!self.is_free(side)).then(|| self.data_points(side).ok())?;
-        announce(self.problem, sides, asked);
-        let facets = map_in_order(sides.len(), |index| self.resolve(&sides[index]))?;
+        let places = map_in_order(sides.len(), |index| self.data_points(&sides[index]))?;
+        let (facets, points): (Vec<_>, Vec<_>) = places.into_iter().unzip();
+        let data = boundary_data(self.problem, space, sides, &points)?;
+        let facets = map_in_order(sides.len(), |index| match &facets[index] {
+            Some(facet) => self.flux_condition(&sides[index], facet, &data[index]),
+            None => self.dirichlet(&sides[index], &data[index][0]),
+        })?;
 
         // g_h has one value per node, that of the last condition to reach it.
         let mut constrained = vec![false; space.num_dofs()];
@@ -95,49 +99,40 @@ impl Setting<'_> {
         })
     }
 
-    fn is_free(&self, side: &Side) -> bool {
-        self.layers.is_some_and(|layers| layers.on(side).is_some())
-    }
-
-    /// Where a side's data are sampled: at the nodes of u, or else at the facet's quadrature points.
-    fn data_points(&self, side: &Side) -> Result<Vec<Point>, Error> {
+    /// Where a side's data are sampled. A condition on the flux takes the quadrature points of its
+    /// facet, which comes with them. One on u takes the nodes, or none if the side is left free.
+    fn data_points(&self, side: &Side) -> Result<(Option<Facet<'_, f64, f64>>, Vec<Point>), Error> {
         if !side.is_dirichlet() {
             let vertices = self.space.coordinates(side.cell..side.cell + 1);
-            return Ok(self.kernels[1]
-                .facet(vertices, side.facet)?
-                .points()
-                .collect());
+            let facet = self.kernels[1].facet(vertices, side.facet)?;
+            return Ok((Some(facet), facet.points().collect()));
         }
-        let place = |node| match self.layers {
-            Some(layers) => layers.outer_point(side, side.simplex.point(node)),
-            None => Ok(side.simplex.point(node)),
+        let nodes = self.space.traces(side.facet).nodes.iter();
+        let nodes = nodes.map(|node| side.simplex.point(node));
+        let points = match self.layers {
+            None => Ok(nodes.collect()),
+            Some(layers) if layers.on(side).is_some() => Ok(Vec::new()),
+            Some(layers) => nodes.map(|node| layers.outer_point(side, node)).collect(),
         };
-        self.space
-            .traces(side.facet)
-            .nodes
-            .iter()
-            .map(place)
-            .collect()
+        Ok((None, points?))
     }
 
-    fn resolve(&self, side: &Side) -> Result<Resolved, Error> {
+    fn flux_condition(
+        &self,
+        side: &Side,
+        facet: &Facet<'_, f64, f64>,
+        [g, alpha]: &[Vec<f64>; 2],
+    ) -> Result<Resolved, Error> {
         let Self { problem, space, .. } = *self;
-        if side.is_dirichlet() {
-            return self.dirichlet(side);
-        }
-        let points = self.data_points(side)?;
-        let g = side.g(problem, space, &points)?;
         let mut resolved = Resolved::default();
         if let Some((_, ConditionKind::Robin)) = side.condition {
-            let alpha = side.alpha(problem, space, &points)?;
+            let (alpha, g) = (alpha.clone(), g.clone());
             resolved.is_anchor = alpha.iter().any(|&alpha| alpha != 0.0);
             resolved.residuals.push(Residual::Robin { alpha, g });
         } else {
             let sigma = &space.traces(side.facet).sigma;
             let mut flux = vec![0.0; sigma.dofs.len()];
-            let vertices = space.coordinates(side.cell..side.cell + 1);
-            let facet = self.kernels[1].facet(vertices, side.facet)?;
-            facet.neumann_values(problem.epsilon, &Trace::AtPoints(&g), &mut flux)?;
+            facet.neumann_values(problem.epsilon, &Trace::AtPoints(g), &mut flux)?;
             resolved.values = sigma.coefficients(&flux);
         }
         if problem.holds_inflow_slopes && side.condition.is_some() {
@@ -146,14 +141,13 @@ impl Setting<'_> {
         Ok(resolved)
     }
 
-    fn dirichlet(&self, side: &Side) -> Result<Resolved, Error> {
+    fn dirichlet(&self, side: &Side, g: &[f64]) -> Result<Resolved, Error> {
         let Self { problem, space, .. } = *self;
-        if self.is_free(side) {
+        if g.is_empty() {
             return Ok(Resolved::default());
         }
-        let (traces, points) = (space.traces(side.facet), self.data_points(side)?);
         let mut resolved = Resolved {
-            values: traces.u.coefficients(&side.g(problem, space, &points)?),
+            values: space.traces(side.facet).u.coefficients(g),
             is_anchor: true,
             ..Resolved::default()
         };

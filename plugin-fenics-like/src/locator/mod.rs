@@ -8,8 +8,7 @@ use crate::simplex_mesh::{Point, SimplexMesh};
 use fosls_core::Simplex;
 pub(crate) use search::{Bounds, BoxTree};
 
-/// What the `fosls` command shares to search cells of other shapes. Not a stable interface.
-#[doc(hidden)]
+/// The index behind [`Locator`], for anything that has a bounding box, such as cells of other shapes.
 pub mod search {
     pub use super::bounds::Bounds;
     pub use super::box_tree::BoxTree;

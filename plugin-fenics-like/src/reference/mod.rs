@@ -20,7 +20,7 @@ use crate::error::Error;
 use crate::form::Form;
 use crate::function::Function;
 use crate::parallel::{Chunking, map_in_order};
-use crate::sides::announce;
+use crate::sides::boundary_data;
 use crate::simplex_mesh::Point;
 use crate::solver::{CellSystem, Factor};
 use crate::space::{DofMap, FunctionSpace};
@@ -185,14 +185,11 @@ impl System {
         let is_rough = |side| walls.region(side).is_rough(effort.share(1, area));
         let rough: Vec<_> = sides.par_iter().map(is_rough).collect();
         let budget = effort.share(count(&rough), area);
-        announce(problem, sides, |side| Some(walls.positions(side)));
+        let points: Vec<_> = sides.iter().map(|side| walls.positions(side)).collect();
+        let values = boundary_data(problem, space, sides, &points)?;
         let walls = map_in_order(sides.len(), |index| {
-            let side = &sides[index];
-            walls.wall(
-                side,
-                system.discrete(side.cell),
-                rough[index].then_some(budget),
-            )
+            let (side, budget) = (&sides[index], rough[index].then_some(budget));
+            walls.wall(side, &values[index], system.discrete(side.cell), budget)
         })?;
         system.has_rough_data |= rough.contains(&true) || lacks_bounds(form, &data);
         let n = system.size();

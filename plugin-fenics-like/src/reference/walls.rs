@@ -49,6 +49,8 @@ pub(crate) struct Wall {
     pub points: Vec<WallPoint>,
     /// The part of g − α u_h that no polynomial of the reference can hold.
     pub unseen: Mismatch,
+    /// g at the points, as it was sampled.
+    pub sampled: Vec<f64>,
     /// The greatest distance from the true boundary.
     pub gap: f64,
     pub is_free: bool,
@@ -86,19 +88,24 @@ impl WallAssembler<'_> {
         places.map(|place| side.point(place)).collect()
     }
 
-    /// `nodal` is u_h in the side's cell.
-    pub fn wall(&self, side: &Side, nodal: &[f64], budget: Option<Budget>) -> Result<Wall, Error> {
+    /// From g and α at the side's points, and u_h in its cell.
+    pub fn wall(
+        &self,
+        side: &Side,
+        [sampled, alpha]: &[Vec<f64>; 2],
+        nodal: &[f64],
+        budget: Option<Budget>,
+    ) -> Result<Wall, Error> {
         let (problem, space) = (&self.form.problem, self.form.function_space());
         let (rule, table) = (&self.shapes.facet, &self.shapes.sides[side.facet]);
         let places = &rule.table.points;
         let positions = self.positions(side);
         let within: Vec<_> = places.iter().map(|x| side.point_within(x, 0.0)).collect();
         let data = Data::operator(problem, &side.inside(space), &within)?;
-        let mut g = side.g(problem, space, &positions)?;
-        let alpha = side.alpha(problem, space, &positions)?;
+        let mut g = sampled.clone();
         let is_free = (self.form.layers.as_ref()).is_some_and(|layers| layers.on(side).is_some());
         let unseen = match budget {
-            Some(budget) => self.follow_data(side, nodal, budget, &alpha, &mut g)?,
+            Some(budget) => self.follow_data(side, nodal, budget, alpha, &mut g)?,
             None => Mismatch::default(),
         };
 
@@ -127,6 +134,7 @@ impl WallAssembler<'_> {
         };
         let mut wall = Wall {
             points: (0..places.len()).map(point).collect(),
+            sampled: sampled.clone(),
             gap: 0.0,
             matrix: vec![0.0; n * n],
             residual: vec![0.0; n],
@@ -186,15 +194,8 @@ impl WallAssembler<'_> {
             .map(|(&x, point)| dot(&difference(x, point.position), &side.normal))
             .collect();
         wall.gap = gaps.iter().fold(0.0, |largest, gap| gap.abs().max(largest));
-        let (g, data) = (
-            side.g(problem, space, &curve)?,
-            Data::new(problem, &side.inside(space), within, 0)?,
-        );
-        let flat = side.g(
-            problem,
-            space,
-            &wall.points.iter().map(|x| x.position).collect::<Vec<_>>(),
-        )?;
+        let g = side.g(problem, space, &curve)?;
+        let data = Data::new(problem, &side.inside(space), within, 0)?;
         let cell = gradients(space.dim(), space.coordinates(side.cell..side.cell + 1));
         let table = &self.shapes.sides[side.facet];
         for (q, point) in wall.points.iter_mut().enumerate() {
@@ -202,7 +203,7 @@ impl WallAssembler<'_> {
             let gap = gaps[q].clamp(-side.thickness, side.thickness);
             let (u, gradient) = (dot(table.values(q), nodal), table.gradient(nodal, q, &cell));
             let slope = dot(&gradient, &side.normal);
-            point.g += g[q] - flat[q];
+            point.g += g[q] - wall.sampled[q];
             point.given = point.g;
             // A parabolic arc is longer than its chord h by 4 δ δ_max / h² of it, in the mean.
             let stretch = 4.0 * gaps[q].abs() * wall.gap / side.diameter().powi(2);

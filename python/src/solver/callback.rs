@@ -126,28 +126,4 @@ impl Coefficient for Callback {
     ) -> Result<(), Box<dyn Error + Send + Sync>> {
         Ok(self.sample(points, site.normal, values)?)
     }
-
-    /// One call for all new facets with the same normal.
-    fn anticipate(&self, facets: &dyn Fn() -> Vec<(Point, Vec<Point>)>) {
-        let mut facets = facets();
-        facets.retain(|(normal, points)| self.memory.lacks([points.as_flattened(), normal]));
-        facets.sort_by_key(|(normal, _)| normal.map(f64::to_bits));
-        for wall in facets.chunk_by(|a, b| a.0.map(f64::to_bits) == b.0.map(f64::to_bits)) {
-            let all: Vec<_> = wall
-                .iter()
-                .flat_map(|facet| facet.1.iter().copied())
-                .collect();
-            let mut values = vec![0.0; all.len() * self.components()];
-            // A fault comes up again, and is reported, if one of these facets is asked for.
-            if self.call(&all, wall[0].0, &mut values).is_err() {
-                return;
-            }
-            let mut rest = &values[..];
-            for (normal, points) in wall {
-                let own;
-                (own, rest) = rest.split_at(points.len() * self.components());
-                self.memory.keep([points.as_flattened(), normal], own);
-            }
-        }
-    }
 }

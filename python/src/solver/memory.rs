@@ -38,11 +38,6 @@ impl Memory {
         compute(values).map(|()| self.keep(arguments, values))
     }
 
-    /// Whether the values for these arguments are unknown, and would be kept.
-    pub fn lacks(&self, arguments: [&[f64]; 2]) -> bool {
-        key(arguments).is_some_and(|key| !self.entries().values.contains_key(&key))
-    }
-
     pub fn keep(&self, arguments: [&[f64]; 2], values: &[f64]) {
         let (Some(key), mut entries) = (key(arguments), self.entries()) else {
             return;

@@ -82,12 +82,6 @@ impl Coefficient for Regional {
         self.in_cell(site, site.cells.start)?.enclose(site, corners)
     }
 
-    fn anticipate(&self, facets: &dyn Fn() -> Vec<(Point, Vec<Point>)>) {
-        if let Self::Uniform(all) = self {
-            all.anticipate(facets);
-        }
-    }
-
     fn is_constant(&self) -> bool {
         matches!(self, Self::Uniform(all) if all.is_constant())
     }
