@@ -1,8 +1,10 @@
 //! The error estimate, analytic outflow layers and fluxes, with callbacks for data.
 
 use crate::support::*;
+use fosls_plugin::fosls_core::Rule;
 use fosls_plugin::traits::Point;
 use fosls_plugin::*;
+use std::ops::Range;
 
 fn converge(solver: AdaptiveSolver, problem: &Problem, mesh: Mesh) -> Outcome<Mesh> {
     let outcome = solver
@@ -48,6 +50,131 @@ fn the_estimate_is_the_true_error_of_a_smooth_solution() {
         );
         let error = sine(0.9 * probe[0] - 0.7 * probe[1])[0] - outcome.probes[0];
         assert!((estimate.at(cell, &place) - error).abs() < 0.5 * truth.max(error.abs()));
+    }
+}
+
+/// A smooth problem with the closed form u = sin(2 w·x), and a single solve of it.
+struct Ridge {
+    dim: usize,
+    degree: usize,
+    epsilon: f64,
+}
+
+impl Ridge {
+    /// u and ∇u.
+    fn exact(&self, x: Point) -> (f64, Point) {
+        let w = [0.9, -0.7, if self.dim == 3 { 0.5 } else { 0.0 }];
+        let [u, slope, _] = sine(dot(w, x));
+        (u, w.map(|w| w * slope))
+    }
+
+    fn probes(&self) -> Vec<Point> {
+        let steps = [0.618, 0.414, if self.dim == 3 { 0.732 } else { 0.0 }];
+        let probe = |i: u8| steps.map(|step: f64| (step * f64::from(i)).fract());
+        (1..=8).map(probe).collect()
+    }
+
+    /// The diffusive flux, the convective flux and the mean of u on one of the sides 1 to 4.
+    fn fluxes(&self, group: u32) -> [f64; 3] {
+        let (axis, end) = ((group as usize - 1) / 2, f64::from((group - 1) % 2));
+        let (normal, mut sums) = (2.0 * end - 1.0, [0.0; 3]);
+        let gauss = Rule::new(1, 19).unwrap();
+        gauss.for_each(|_, along, of_along| {
+            gauss.for_each(|_, z, of_z| {
+                let mut x = [along[1], along[1], z[1]];
+                x[axis] = end;
+                let ((u, gradient), beta) = (self.exact(x), [1.0 + 0.5 * x[1], 0.4 - 0.2 * x[0]]);
+                sums[0] -= of_along * of_z * self.epsilon * gradient[axis] * normal;
+                sums[1] += of_along * of_z * beta[axis] * normal * u;
+                sums[2] += of_along * of_z * u;
+            });
+        });
+        sums
+    }
+
+    fn solve(&self, goals: impl FnOnce(AdaptiveSolver) -> AdaptiveSolver) -> Outcome<Mesh> {
+        let problem = ridge_problem(self.dim, self.epsilon, true, sine);
+        let mesh = refine_randomly(unit_mesh(self.dim), 2);
+        let solver = goals(once(self.degree));
+        solver.solve(&problem, mesh, &mut Bisection).unwrap()
+    }
+
+    fn largest_probe_error(&self, outcome: &Outcome<Mesh>) -> f64 {
+        let pairs = self.probes().into_iter().zip(&outcome.probes);
+        largest(pairs.map(|(x, u)| u - self.exact(x).0))
+    }
+}
+
+fn largest(values: impl Iterator<Item = f64>) -> f64 {
+    values.map(f64::abs).max_by(f64::total_cmp).unwrap()
+}
+
+/// The bounds are those of docs/validation.md. The error at one probe or side may happen to be near
+/// zero, so the largest estimate is compared with the largest error.
+#[test]
+fn the_effectivity_is_within_its_documented_bounds() {
+    for (dim, degree) in ELEMENTS {
+        for epsilon in [1.0, 0.01, 1e-6] {
+            let ridge = Ridge {
+                dim,
+                degree,
+                epsilon,
+            };
+            let outcome = ridge.solve(|solver| {
+                let solver = solver.with_probes(ridge.probes());
+                solver.with_fluxes((1..=4).map(side).collect())
+            });
+            let check = |name: &str, ratio: f64, bounds: Range<f64>| {
+                let line = format!("{dim}D, k = {degree}, ε = {epsilon}, {name}: {ratio:.2}");
+                println!("{line}");
+                assert!(bounds.contains(&ratio), "{line}");
+            };
+            let estimate = outcome.estimate.as_ref().unwrap();
+            let rms = outcome.levels[0].errors.unwrap().l2;
+            check("rms", estimate.rms / rms, 0.8..1.5);
+            let probes = largest(estimate.probes.iter().copied());
+            let ratio = probes / ridge.largest_probe_error(&outcome);
+            check("probes", ratio, 0.8..10.0);
+            for (i, name) in ["diffusive", "convective", "mean"].into_iter().enumerate() {
+                let errors = (1..).zip(&outcome.fluxes).map(|(group, flux)| {
+                    [flux.diffusive, flux.convective, flux.mean][i] - ridge.fluxes(group)[i]
+                });
+                let estimates = outcome.fluxes.iter().map(|flux| flux.errors[i]);
+                check(name, largest(estimates) / largest(errors), 0.7..10.0);
+            }
+        }
+    }
+}
+
+#[test]
+fn each_goal_is_met_only_if_its_true_error_is_within_the_accuracy() {
+    let ridge = Ridge {
+        dim: 2,
+        degree: 1,
+        epsilon: 1.0,
+    };
+    let (range, [flux, ..]) = (1.0 + 1.4_f64.sin(), ridge.fluxes(1));
+    let first = ridge.solve(|solver| {
+        let solver = solver.with_probes(ridge.probes());
+        solver.with_fluxes(vec![side(1)])
+    });
+    let rms = first.levels[0].errors.unwrap().l2 / range;
+    let at_probes = ridge.largest_probe_error(&first) / range;
+    let of_flux = (first.fluxes[0].diffusive / flux - 1.0).abs();
+    for (error, probes, parts) in [
+        (rms, vec![], vec![]),
+        (at_probes, ridge.probes(), vec![]),
+        (of_flux, vec![], vec![side(1)]),
+    ] {
+        let converges = |accuracy: f64| {
+            let outcome = ridge.solve(|solver| {
+                let solver = solver.with_accuracy(accuracy).with_probes(probes.clone());
+                solver.with_fluxes(parts.clone())
+            });
+            matches!(outcome.ending, Ending::Converged)
+        };
+        assert!(converges(1.5 * error), "{error} is overestimated");
+        assert!(!converges(0.8 * error), "{error} is underestimated");
     }
 }
 
@@ -177,20 +304,10 @@ fn a_thin_insulating_sheet_between_sample_points_is_found() {
             |x: Point| x[0],
             Boundary::Groups(vec![1, 2]),
         ));
-    let solver = AdaptiveSolver::for_accuracy(0.03)
-        .with_max_levels(8)
-        .with_probes(vec![[0.5, 0.5, 0.0]]);
-    let outcome = solver
-        .solve(&problem, Mesh::unit_square(), &mut Bisection)
-        .unwrap();
-    let (error, estimate) = (
-        (outcome.probes[0] - 1.496 / 1.996).abs(),
-        outcome.estimate.unwrap(),
-    );
-    assert!(
-        error < 0.06 || estimate.worst.1 > 1.0,
-        "{error} passes for converged"
-    );
+    // Without the sheet, u would be 0.5 at the probe.
+    let solver = AdaptiveSolver::for_accuracy(0.1).with_probes(vec![[0.5, 0.5, 0.0]]);
+    let error = converge(solver, &problem, Mesh::unit_square()).probes[0] - 1.496 / 1.996;
+    assert!(error.abs() < 0.1, "{error}");
 }
 
 #[test]
