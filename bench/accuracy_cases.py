@@ -56,7 +56,7 @@ CASES = {
         Case("closed-cell", probes=(1.033164, 0.8082045, 0.1511827), probes_within=0.021),
         # Galerkin of order 5 in NGSolve, on a graded mesh. Order 4 differs by 7e-7.
         Case(
-            "electrode",
+            "microchannel",
             probes=(0.7076172, 0.7576562),
             probes_within=0.004,
             fluxes={"bottom": 7.837299e-8},

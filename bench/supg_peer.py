@@ -36,7 +36,7 @@ BULK = {
     "interior-arc": 0.85,
     "outflow-3d": 0.6,
     "closed-cell": 0.6,
-    "electrode": 0.8,
+    "microchannel": 0.8,
 }
 """The marked cells hold this share of the squared estimator."""
 ERROR_DEGREE = 2 * ORDER + 4

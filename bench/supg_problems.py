@@ -93,7 +93,7 @@ def closed_cell() -> Problem:
     return Problem(rectangle((1, 1), 2, 2), epsilon, beta, ng.CF(14 * epsilon), ng.CF(0), ".*")
 
 
-def electrode() -> Problem:
+def microchannel() -> Problem:
     height, speed = 1e-4, 0.01
     mesh = rectangle(
         (50 * height, height), 50, 1, lambda x: "electrode" if 1e-3 < x < 2.3e-3 else "bottom"
@@ -107,5 +107,5 @@ PROBLEMS: dict[str, Callable[[], Problem]] = {
     "interior-arc": interior_arc,
     "outflow-3d": outflow_3d,
     "closed-cell": closed_cell,
-    "electrode": electrode,
+    "microchannel": microchannel,
 }
