@@ -1,14 +1,11 @@
-//! Internals of the `fosls` command, exposed for its tests and fuzzers. Not a stable interface.
+//! The `fosls` command: its flags, the table of levels, progress and Ctrl-C.
+//!
+//! All else is in [`fosls_problem`], which a program should depend on instead. Its modules are
+//! re-exported for programs that name them through this crate.
 
 pub mod command;
-pub mod expression;
-pub mod field;
 pub mod gmsh;
-pub mod grid;
-pub mod limits;
-pub mod mesh_file;
-pub mod names;
-pub mod output;
-pub mod problem_file;
-pub mod text;
-mod vector;
+
+pub use fosls_problem::{
+    expression, field, grid, limits, mesh_file, names, output, problem_file, text,
+};

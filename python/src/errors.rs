@@ -1,6 +1,6 @@
 //! The exceptions of `fosls.errors`.
 
-use fosls_cli::command::Failure;
+use fosls_problem::Failure;
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 

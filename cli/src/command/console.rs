@@ -4,14 +4,12 @@ use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow;
 use std::time::Duration;
 
+use fosls_problem::output::LevelRecord;
+use fosls_problem::{Failure, Observer, Report};
 use indicatif::{ProgressBar, ProgressStyle};
 use miette::{GraphicalReportHandler, GraphicalTheme};
 
-use super::failure::Failure;
 use super::interrupt::Interrupt;
-use super::log::Observer;
-use super::report::Report;
-use crate::output::LevelRecord;
 
 #[derive(Clone)]
 pub struct Console {

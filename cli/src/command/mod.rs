@@ -1,35 +1,18 @@
-//! `fosls solve`, and the same run for other programs.
-//!
-//! [`Settings`] → [`Run::prepare`] (mesh, data, checks) → [`Run::solve`] → [`Solution`].
+//! `fosls solve`.
 
-mod checks;
 mod console;
-mod data;
-mod domain;
-mod ending;
-mod facet;
-mod failure;
-mod first_mesh;
 mod interrupt;
-mod log;
-mod outline;
-mod parts;
-mod report;
-mod run;
-mod setup;
-mod solution;
-mod solver;
 
 use std::path::PathBuf;
 
-use crate::output::OutputDirectory;
-use crate::problem_file::Settings;
+use fosls_problem::Settings;
+use fosls_problem::output::OutputDirectory;
+pub use fosls_problem::{Failure, Observer, Report, Run, Solution};
+
 use console::Console;
-pub use failure::Failure;
-pub use log::Observer;
-pub use report::Report;
-pub use run::Run;
-pub use solution::Solution;
+
+/// The exit status of a run that ended at a limit, or was interrupted.
+const NOT_CONVERGED: u8 = 3;
 
 /// The arguments of `fosls solve`.
 #[derive(clap::Args)]
@@ -88,6 +71,11 @@ impl Solve {
         } else {
             Ok(())
         };
-        written.and(printed).map(|()| solution.exit_status())
+        written.and(printed)?;
+        Ok(if solution.is_success() {
+            0
+        } else {
+            NOT_CONVERGED
+        })
     }
 }

@@ -1,9 +1,6 @@
-//! Expressions, mesh and data files and problem files, as people write them and as they go wrong.
+//! Mesh and data files and problem files, as people write them and as they go wrong.
 
-mod bounds;
 mod command;
-mod derivatives;
-mod expressions;
 mod fields;
 mod formats;
 mod keys;

@@ -1,8 +1,8 @@
 //! Meshes and fields from arrays.
 
-use fosls_cli::field::{FileField, Wanted};
-use fosls_cli::grid;
-use fosls_cli::mesh_file::Simplices;
+use fosls_problem::field::{FileField, Wanted};
+use fosls_problem::grid;
+use fosls_problem::mesh_file::Simplices;
 use numpy::PyUntypedArrayMethods;
 use pyo3::prelude::*;
 

@@ -12,8 +12,8 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use fosls_cli::command::{Observer, Run};
-use fosls_cli::output::LevelRecord;
+use fosls_problem::output::LevelRecord;
+use fosls_problem::{Observer, Run};
 use pyo3::prelude::*;
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 

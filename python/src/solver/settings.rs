@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use fosls_cli::field::FileField;
-use fosls_cli::mesh_file;
-use fosls_cli::problem_file::{MeshSource, Setting, Settings};
 use fosls_plugin::Mesh;
 use fosls_plugin::traits::SimplexMesh;
+use fosls_problem::field::FileField;
+use fosls_problem::mesh_file;
+use fosls_problem::problem_file::{MeshSource, Setting, Settings};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyList, PyString};
 

@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use fosls_cli::command;
-use fosls_cli::output::{Array, OutputDirectory};
+use fosls_problem::output::{Array, OutputDirectory};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -16,7 +15,7 @@ use crate::errors::of_failure;
 const FEW_POINTS: usize = 1000;
 
 #[pyclass(frozen, module = "fosls._native")]
-pub struct Solution(pub command::Solution);
+pub struct Solution(pub fosls_problem::Solution);
 
 #[pymethods]
 impl Solution {
