@@ -1,21 +1,11 @@
 //! Checks that span several keys, or that need to know the mesh.
 
+use super::lists::length_error;
 use super::problem::{Condition, Problem};
-use super::{Datum, InputError, Result, Span, Spanned};
-use crate::text::{DECIMAL_COMMA, find_decimal_comma};
+use super::{Datum, Result, Spanned};
 
 /// The highest degree on tetrahedra.
 const HIGHEST_DEGREE_IN_3D: usize = 2;
-
-/// The error for a list of the wrong length, which decimal commas may have made too long.
-pub(super) fn length_error(list: &Span, cause: String, too_long: bool) -> InputError {
-    match find_decimal_comma(list.text()) {
-        Some(_) if too_long && list.text().contains(", ") => {
-            list.error(format!("{cause}; {DECIMAL_COMMA}"))
-        }
-        _ => list.error(cause),
-    }
-}
 
 impl Problem {
     /// Checks the data, the points and the degree against the mesh's dimension.

@@ -1,6 +1,7 @@
 //! `[mesh]`.
 
 use super::document::Value;
+use super::lists::length_error;
 use super::problem::MeshSource;
 use super::values::{Field, Table};
 use super::{Result, Spanned};
@@ -50,7 +51,7 @@ fn read_box(field: Field, divisions: Option<Field>, scope: Scope) -> Result<Mesh
             "one corner has {dim} coordinates, and the other {}",
             second.len()
         );
-        return Err(super::checks::length_error(&field.item.span, cause, true));
+        return Err(length_error(&field.item.span, cause, true));
     }
     let low: Vec<_> = (0..dim).map(|j| first[j].min(second[j])).collect();
     let high: Vec<_> = (0..dim).map(|j| first[j].max(second[j])).collect();

@@ -6,8 +6,10 @@
 
 mod checks;
 mod datum;
+mod datum_reader;
 mod document;
 mod groups;
+mod lists;
 mod mesh_table;
 mod output_table;
 mod overrides;
@@ -21,7 +23,10 @@ mod values;
 use std::path::Path;
 
 pub use datum::{Datum, FieldFile, Function, Shape};
-pub use problem::*;
+pub use problem::{
+    Adapt, Boundary, Condition, Functional, Line, Marking, MeshSource, Method, Outflow, Problem,
+    Refinement, Scaling, Selector, Zoom,
+};
 pub use settings::{Setting, Settings};
 pub use source::{InputError, Span, Spanned};
 

@@ -2,9 +2,13 @@
 
 use std::path::Path;
 
-use super::datum::{Datum, DatumReader, Shape};
+use super::datum::{Datum, Shape};
+use super::datum_reader::DatumReader;
 use super::document::{Item, Value};
-use super::problem::*;
+use super::problem::{
+    Adapt, Boundary, Condition, Functional, Marking, Method, Outflow, Problem, Refinement, Scaling,
+    Selector,
+};
 use super::values::{Context, Field, Table};
 use super::{Result, Spanned, mesh_table, output_table, parameters};
 use crate::expression::{Parameters, Scope};
