@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ._arrays import Floats, floats, spell
-from .errors import InputError
+from ._errors import InputError
 
 # A tensor may also be a scalar.
 Kind = Literal["scalar", "vector", "tensor"]

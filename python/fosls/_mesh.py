@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats, Integers, finite, indices, whole
+from ._errors import InputError
 from ._formula import Kind
-from .errors import InputError
 
 Groups = Mapping[str, ArrayLike] | Mapping[int, ArrayLike] | Mapping[str | int, ArrayLike]
 
@@ -87,9 +87,9 @@ class Mesh:
         if isinstance(mesh, tuple | list) and len(mesh) == 2:
             return cls(*mesh)
         if is_of_dolfinx(mesh) and hasattr(mesh, "topology"):
-            from .dolfinx import to_mesh
+            from ._distributed.mesh import cell_type, points_and_cells
 
-            return to_mesh(mesh)
+            return Mesh(*points_and_cells(mesh), cell_type=cell_type(mesh))
         if hasattr(mesh, "cells_dict"):
             return cls.__new__(cls)._read_meshio(mesh)
         raise InputError(

@@ -3,7 +3,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Self, final
 
 from ._arrays import Flags, Floats, Integers
-from .kernels._fields import Packed
+from ._packed import Packed
 
 VERSION: str
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats, number, points_in, whole
-from .errors import InputError
+from ._errors import InputError
 
 # meshio's names, by dimension and nodes. Higher orders are VTK's Lagrange cells.
 CELL_TYPES = {(2, 3): "triangle", (2, 6): "triangle6", (3, 4): "tetra", (3, 10): "tetra10"}

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Floats
+from ._errors import InputError
 from ._formula import Formula, Kind
 from ._mesh import Field, Mesh, is_of_dolfinx
-from .errors import InputError
 
 KINDS: dict[str, Kind] = {
     "beta": "vector",

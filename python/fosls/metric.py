@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats, finite, floats, indices, number, simplices, whole
-from .errors import InputError
+from ._errors import InputError
 
 __all__ = [
     "at_vertices",

@@ -75,7 +75,7 @@ impl FieldArray<'_> {
     }
 }
 
-/// `fosls.kernels._fields.Packed`.
+/// `fosls._packed.Packed`.
 #[derive(FromPyObject)]
 pub struct EquationArrays<'py> {
     epsilon: f64,

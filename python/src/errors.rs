@@ -4,8 +4,8 @@ use fosls_problem::Failure;
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 
-pyo3::import_exception!(fosls.errors, InputError);
-pyo3::import_exception!(fosls.errors, SolverError);
+pyo3::import_exception!(fosls._errors, InputError);
+pyo3::import_exception!(fosls._errors, SolverError);
 
 pub fn bad_input(cause: impl ToString) -> PyErr {
     InputError::new_err(cause.to_string())

@@ -9,9 +9,9 @@ import numpy as np
 from dolfinx import mesh as meshes
 
 from .._arrays import Flags, Floats, Integers, indices
-from ..errors import InputError
+from .._distributed.collective import summed, together
+from .._errors import InputError
 from ._cells import Cells
-from ._collective import summed, together
 
 # A radius below this share of its facet's length is zero.
 ON_AXIS = 1e-10

@@ -10,7 +10,7 @@ import numpy as np
 from dolfinx import fem, geometry
 
 from .._arrays import Floats, Integers, whole
-from ..errors import InputError
+from .._errors import InputError
 from ..kernels import Kernel, Tabulation
 
 # Barycentric coordinates below this are round-off.

@@ -7,10 +7,10 @@ import numpy as np
 
 from .. import _native, kernels
 from .._arrays import Flags, Floats, Integers, floats
-from ..errors import InputError
+from .._distributed.collective import summed, together
+from .._errors import InputError
 from ._boundary import Condition, Dirichlet, Facets, Neumann, cover, exterior_facets
 from ._cells import Cells, blaming
-from ._collective import summed, together
 from ._data import Coefficients, Datum
 from ._outflow import Layers, free_facets
 

@@ -8,25 +8,11 @@ import basix.ufl
 import numpy as np
 from dolfinx import fem, plot
 
-from .._arrays import Floats, Integers
+from .._arrays import Integers
+from .._distributed.collective import gathered, global_numbers
+from .._distributed.mesh import cell_type, global_cells, owned_rows, points_and_cells
+from .._errors import InputError
 from .._mesh import Field, Mesh
-from ..errors import InputError
-from ._collective import gathered, global_numbers
-
-
-def _cell_type(mesh: Any) -> str:
-    return f"VTK_LAGRANGE_{mesh.topology.cell_name().upper()}"
-
-
-def _owned_rows(comm: Any, index_map: Any, rows: Floats) -> Floats:
-    return gathered(comm, rows[: index_map.size_local])[0]
-
-
-def _global_cells(comm: Any, index_map: Any, grid: tuple[Any, ...]) -> Integers:
-    """From what `vtk_mesh` returns, in which each cell begins with its number of nodes."""
-    topology = grid[0]
-    nodes = max(comm.allgather(topology[0] if len(topology) else 0))
-    return gathered(comm, global_numbers(index_map)[topology.reshape(-1, nodes + 1)[:, 1:]])[0]
 
 
 def to_mesh(
@@ -34,12 +20,7 @@ def to_mesh(
 ) -> Mesh:
     """The mesh, with the values of its MeshTags as groups. `names` may replace those numbers."""
     comm, dim, index_map = mesh.comm, mesh.topology.dim, mesh.geometry.index_map()
-    if dim not in (2, 3):
-        raise InputError("mesh must be two- or three-dimensional")
-    owned = mesh.topology.index_map(dim).size_local
-    cells = _global_cells(
-        comm, index_map, plot.vtk_mesh(mesh, dim, np.arange(owned, dtype=np.int32))
-    )
+    points, cells = points_and_cells(mesh)
 
     def groups(tags: Integers, members: Integers) -> dict[str | int, Any]:
         keys = {int(tag): (names or {}).get(tag, int(tag)) for tag in np.unique(tags)}
@@ -48,14 +29,13 @@ def to_mesh(
     boundaries, regions = {}, {}
     if facet_tags is not None:
         mesh.topology.create_connectivity(dim - 1, dim)
-        facets = _global_cells(comm, index_map, plot.vtk_mesh(mesh, dim - 1, facet_tags.indices))
+        facets = global_cells(comm, index_map, plot.vtk_mesh(mesh, dim - 1, facet_tags.indices))
         corners = len(basix.topology(mesh.basix_cell())[dim - 1][0])
         boundaries = groups(gathered(comm, facet_tags.values)[0], facets[:, :corners])
     if cell_tags is not None:
         numbers = global_numbers(mesh.topology.index_map(dim))[cell_tags.indices]
         regions = groups(gathered(comm, cell_tags.values)[0], gathered(comm, numbers)[0])
-    points = _owned_rows(comm, index_map, mesh.geometry.x)
-    return Mesh(points, cells, boundaries=boundaries, regions=regions, cell_type=_cell_type(mesh))
+    return Mesh(points, cells, boundaries=boundaries, regions=regions, cell_type=cell_type(mesh))
 
 
 def to_field(function: Any) -> Field:
@@ -76,9 +56,9 @@ def to_field(function: Any) -> Field:
     copy = fem.Function(space, dtype=function.dtype)
     copy.interpolate(function)
     comm, index_map, grid = mesh.comm, space.dofmap.index_map, plot.vtk_mesh(space)
-    points, cells = _owned_rows(comm, index_map, grid[2]), _global_cells(comm, index_map, grid)
-    values = _owned_rows(comm, index_map, copy.x.array.reshape(-1, space.dofmap.bs))
-    return Field(Mesh(points, cells, cell_type=_cell_type(mesh)), values, on="points")
+    points, cells = owned_rows(comm, index_map, grid[2]), global_cells(comm, index_map, grid)
+    values = owned_rows(comm, index_map, copy.x.array.reshape(-1, space.dofmap.bs))
+    return Field(Mesh(points, cells, cell_type=cell_type(mesh)), values, on="points")
 
 
 def to_datum(key: str, value: Any) -> Any:

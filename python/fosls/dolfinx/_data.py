@@ -8,8 +8,8 @@ import numpy as np
 from dolfinx import fem
 
 from .._arrays import Floats, Integers, finite, spell
+from .._errors import InputError
 from .._formula import Formula, Kind
-from ..errors import InputError
 from ._cells import Cells, padded
 
 TABLE_ROUND_OFF = 16 * np.finfo(float).eps

@@ -13,13 +13,13 @@ from petsc4py import PETSc
 
 from .. import _native
 from .._arrays import Flags, Floats, Integers, finite, number, points_in
-from ..errors import InputError
+from .._distributed.collective import gathered, summed, together
+from .._errors import InputError
 from ..kernels import Equation, cell_sizes
 from ..marking import floor_mask
 from . import _petsc
 from ._boundary import Condition
 from ._cells import Cells, blaming, padded
-from ._collective import gathered, summed, together
 from ._conditions import Conditions
 from ._data import Coefficients, Datum
 

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from .._arrays import Floats, Integers, number
+from .._distributed.collective import together
 from ..marking import checked
-from ._collective import together
 
 # Mirror images in a symmetric problem tie only up to the solver's round-off, which depends on the
 # partition. So cells this close below the threshold count as reaching it.

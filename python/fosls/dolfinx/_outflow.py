@@ -7,9 +7,9 @@ import numpy as np
 
 from .. import _native
 from .._arrays import Flags, Floats, Integers
+from .._distributed.collective import gathered, summed, together
 from ._boundary import Facets
 from ._cells import Cells, collisions
-from ._collective import gathered, summed, together
 from ._data import Coefficients, Datum
 
 # Facets whose normals have a larger cosine belong to one side, and share one layer.

@@ -7,9 +7,9 @@ import numpy as np
 from petsc4py import PETSc
 
 from .._arrays import Floats, Integers
-from ..errors import SolverError
+from .._distributed.collective import global_numbers
+from .._errors import SolverError
 from ..kernels import assemble
-from ._collective import global_numbers
 
 PREFIX = "fosls_"
 

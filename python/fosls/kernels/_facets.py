@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from .._arrays import Flags, Floats, Integers, floats
+from .._errors import InputError
 from .._formula import Formula
-from ..errors import InputError
 from ._fields import Batch, Datum, Equation
 
 

@@ -2,19 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, floats, number, spell
+from .._errors import InputError
 from .._formula import Formula, Kind
-from ..errors import InputError
+from .._packed import ZERO, Field, Packed
 
 Datum = ArrayLike | Callable[..., Any]
-# The name of a layout, and the values.
-Field = tuple[str, Floats]
-ZERO: Field = ("zero", np.empty(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,22 +33,6 @@ class Equation:
     diffusivity: Datum | None = None
     scales: tuple[float, float] = (1.0, 1.0)
     axisymmetric: bool = False
-
-
-class Packed(NamedTuple):
-    """An equation for the extension."""
-
-    epsilon: float
-    scales: tuple[float, ...]
-    axisymmetric: bool
-    beta: Field
-    c: Field
-    f: Field
-    diffusivity: Field | None
-    is_tensor: bool
-
-    def arrays(self) -> list[Floats]:
-        return [field[1] for field in (self.beta, self.c, self.f, self.diffusivity or ZERO)]
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from .._arrays import Floats, Integers, finite, floats, indices, output, simplices, whole
-from ..errors import InputError
+from .._errors import InputError
 from ._facets import Facets
 from ._fields import Batch, Equation
 

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from .._arrays import Floats, Integers, floats, indices, whole
-from ..errors import InputError
+from .._errors import InputError
 
 
 def assemble(

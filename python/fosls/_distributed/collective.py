@@ -9,7 +9,7 @@ from dolfinx import la
 from numpy.typing import NDArray
 
 from .._arrays import Floats, Integers
-from ..errors import InputError, SolverError
+from .._errors import InputError, SolverError
 
 
 @contextmanager

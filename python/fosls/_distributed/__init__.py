@@ -1,0 +1,1 @@
+"""Arrays that DOLFINx spreads over ranks. Import it only where DOLFINx is in use."""
