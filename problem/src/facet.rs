@@ -78,10 +78,7 @@ impl<'a> Facet<'a> {
     }
 
     pub fn is_in(&self, part: &Boundary) -> bool {
-        match part {
-            Boundary::Groups(groups) => self.groups().iter().any(|group| groups.contains(group)),
-            _ => true,
-        }
+        part.covers(self.groups())
     }
 
     pub fn site(&self) -> Site<'a> {

@@ -21,7 +21,8 @@
 //! Nothing is printed. An [`Observer`] in place of `()` hears of each level, and may stop the run.
 //!
 //! The modules are the parts of a run that are of use alone: [`mesh_file`] and [`field`] read a mesh
-//! and a coefficient for [`fosls_plugin`], and [`expression`] makes a coefficient of text.
+//! and a coefficient for [`fosls_plugin`], [`expression`] makes a coefficient of text, and
+//! [`well_posedness`] warns of data that the method is not made for.
 
 mod domain;
 pub mod expression;
@@ -36,8 +37,10 @@ mod observer;
 pub mod output;
 pub mod problem_file;
 mod run;
+mod samples;
 pub mod text;
 mod vector;
+pub mod well_posedness;
 
 pub use failure::Failure;
 pub use observer::Observer;

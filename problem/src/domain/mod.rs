@@ -1,6 +1,6 @@
 //! A problem on its first mesh: what each name stands for, and the data as coefficients.
 
-pub mod data;
+mod data;
 mod first_mesh;
 mod outline;
 mod parts;

@@ -1,15 +1,16 @@
 //! One run, from its settings to its solution.
 
-mod checks;
 mod ending;
 mod equation;
 mod report;
 mod solution;
 mod solver;
+mod symmetry;
 
 use std::fmt;
 
-use fosls_plugin::{Ending, Error};
+use fosls_plugin::traits::Coefficient;
+use fosls_plugin::{self as plugin, Ending, Error};
 
 use crate::domain::Domain;
 use crate::failure::Failure;
@@ -17,6 +18,7 @@ use crate::observer::{Log, Observer};
 use crate::output::LevelRecord;
 use crate::output::numbers::{grouped, short};
 use crate::problem_file::{Problem, Settings};
+use crate::well_posedness;
 use ending::Status;
 use equation::equation;
 pub use report::Report;
@@ -26,6 +28,7 @@ pub use solution::Solution;
 pub struct Run {
     problem: Problem,
     domain: Domain,
+    equation: plugin::Problem,
     warnings: Vec<String>,
 }
 
@@ -45,10 +48,13 @@ impl Run {
         let problem = settings.problem()?;
         problem.notes.iter().for_each(|note| log.note(note));
         let domain = Domain::load(&problem, &mut log)?;
-        checks::check(&problem, &domain, &mut log)?;
+        symmetry::require_symmetry(&problem, &domain)?;
+        let equation = solver::with_method(&problem, equation(&problem, &domain));
+        warn_if_ill_posed(&problem, &domain, &equation, &mut log)?;
         Ok(Self {
             problem,
             domain,
+            equation,
             warnings: log.warnings,
         })
     }
@@ -58,9 +64,9 @@ impl Run {
         let Self {
             problem,
             domain,
+            equation,
             warnings,
         } = self;
-        let equation = solver::with_method(&problem, equation(&problem, &domain));
         let mut levels = 0;
         observer.activity("solving level 0");
         let mut on_level = |level: &_| {
@@ -100,6 +106,26 @@ impl Run {
             log.warnings,
         ))
     }
+}
+
+fn warn_if_ill_posed(
+    problem: &Problem,
+    domain: &Domain,
+    equation: &plugin::Problem,
+    log: &mut Log,
+) -> Result<(), Failure> {
+    let divergence = domain.data.divergence.as_ref();
+    let divergence = divergence.map(|terms| terms as &dyn Coefficient);
+    let warnings = well_posedness::warnings(equation, &domain.mesh, divergence)
+        .map_err(|error| Failure::of_solver(error, problem, domain.dim()))?;
+    let name = |entry: usize| {
+        let span = &problem.boundaries[entry].condition.g().span;
+        format!("the condition at {span}")
+    };
+    for warning in warnings {
+        log.warn(&warning.message(name));
+    }
+    Ok(())
 }
 
 fn progress(problem: &Problem, level: &LevelRecord) -> String {

@@ -1,8 +1,9 @@
-//! What needs no command: expressions, with their derivatives and bounds.
+//! What needs no command: expressions, their derivatives and bounds, and the checks of data.
 
 mod bounds;
 mod derivatives;
 mod expressions;
+mod well_posedness;
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use fosls_plugin::traits::{Coefficient, Enclosure, Point, Site};
 
-use super::Evaluated;
 use crate::expression::{Expression, Program};
+use crate::samples::Evaluated;
 
 #[derive(Clone)]
 pub struct Formula {

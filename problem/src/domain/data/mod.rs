@@ -23,9 +23,6 @@ use reader::Reader;
 use region::Region;
 pub use regional::Regional;
 
-/// The result of sampling a coefficient.
-pub type Evaluated<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
-
 pub struct Data {
     pub diffusivity: Option<Regional>,
     pub beta: Regional,

@@ -8,6 +8,7 @@ use super::formula::{Formula, compile};
 use super::reader::Reader;
 use crate::expression::Expression;
 use crate::problem_file::{Condition, Datum, InputError, Problem, Shape, Spanned};
+use crate::samples::Evaluated;
 
 type Result<T> = std::result::Result<T, InputError>;
 
@@ -184,7 +185,7 @@ impl Coefficient for Revolved {
         self.source.eval(points, normal, values);
     }
 
-    fn eval_at(&self, site: &Site<'_>, points: &[Point], values: &mut [f64]) -> super::Evaluated {
+    fn eval_at(&self, site: &Site<'_>, points: &[Point], values: &mut [f64]) -> Evaluated {
         self.source.eval_at(site, points, values)
     }
 

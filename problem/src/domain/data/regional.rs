@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use fosls_plugin::traits::{Coefficient, Enclosure, Point, Site};
 
-use super::Evaluated;
+use crate::samples::Evaluated;
 
 /// Cheap to clone.
 #[derive(Clone)]
@@ -25,13 +25,6 @@ impl Regional {
                 .get(site.mesh.cell_groups(cell))
                 .map(|piece| &**piece),
         }
-    }
-
-    /// The values as `[point][component]`.
-    pub fn sample(&self, site: &Site<'_>, points: &[Point]) -> Evaluated<Vec<f64>> {
-        let mut values = vec![0.0; points.len() * self.components()];
-        self.eval_at(site, points, &mut values)?;
-        Ok(values)
     }
 }
 
