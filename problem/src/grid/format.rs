@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use super::file::{load, noun};
 use super::{FileError, Grid, Purpose, Result, msh, vtk};
-use crate::{limits, text};
+use crate::text;
 
 const CONVERT: &str = "convert it to Gmsh's format or to VTU";
 
@@ -36,18 +37,6 @@ impl Grid {
             return vtk::read_legacy(bytes, purpose);
         }
         msh::read(bytes, purpose)?.ok_or_else(|| FileError::new(unknown(&start, purpose)))
-    }
-}
-
-pub(super) fn load(path: &Path, purpose: Purpose) -> Result<Vec<u8>> {
-    text::read_limited(path, limits::MESH_FILE_BYTES)
-        .map_err(|error| FileError::new(format!("cannot read the {} file: {error}", noun(purpose))))
-}
-
-fn noun(purpose: Purpose) -> &'static str {
-    match purpose {
-        Purpose::Mesh => "mesh",
-        Purpose::Field(_) => "data",
     }
 }
 

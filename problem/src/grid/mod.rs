@@ -7,6 +7,7 @@ mod arrays;
 mod cell_type;
 mod cursor;
 mod error;
+mod file;
 mod format;
 mod interpolation;
 mod msh;

@@ -11,7 +11,7 @@ use super::piece::{Faces, POLY_DATA, Piece, Pieces, is_needed};
 use super::structured::{Extent, Spacing};
 use super::tree::Element;
 use crate::grid::error::{Place, limited};
-use crate::grid::{Array, FileError, Grid, Purpose, Result, Rows, format, require};
+use crate::grid::{Array, FileError, Grid, Purpose, Result, Rows, file, require};
 use crate::names::quoted;
 use crate::{limits, text};
 
@@ -22,7 +22,7 @@ pub(in crate::grid) fn read(bytes: &[u8], folder: Option<&Path>, purpose: Purpos
         let folder = folder.ok_or_else(|| FileError::new("the pieces are in other files"))?;
         let path = folder.join(source);
         let read =
-            format::load(&path, purpose).and_then(|bytes| add_pieces(&bytes, purpose, &mut pieces));
+            file::load(&path, purpose).and_then(|bytes| add_pieces(&bytes, purpose, &mut pieces));
         let checked = read.and_then(|more| {
             require(more.is_empty(), || {
                 "a piece lists pieces of its own".to_owned()
