@@ -167,6 +167,14 @@ impl<T: Scalar> Simplex<T> {
         [T::one() - x - y - z, x, y, z]
     }
 
+    /// The gradient ∇λ_i of each barycentric coordinate. It points from facet i to vertex i, and its
+    /// length is one over the height on that facet. A triangle's fourth is zero.
+    #[inline]
+    pub fn barycentric_gradients(&self) -> [[T; 3]; 4] {
+        let [x, y, z] = self.inverse;
+        [[0, 1, 2].map(|i| -(x[i] + y[i] + z[i])), x, y, z]
+    }
+
     /// The outward unit normal of a facet.
     pub fn facet_normal(&self, facet: usize) -> Result<[T; 3], Error> {
         let gradient = self.barycentric_gradient(facet)?;
@@ -231,11 +239,7 @@ impl<T: Scalar> Simplex<T> {
 
     fn barycentric_gradient(&self, vertex: usize) -> Result<[T; 3], Error> {
         require(vertex <= self.dim, ErrorKind::OutOfRange, "facet")?;
-        let [x, y, z] = self.inverse;
-        Ok(match vertex {
-            0 => [0, 1, 2].map(|i| -(x[i] + y[i] + z[i])),
-            _ => self.inverse[vertex - 1],
-        })
+        Ok(self.barycentric_gradients()[vertex])
     }
 
     fn longest_edge_without(&self, skipped: usize) -> T {

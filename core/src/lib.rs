@@ -35,6 +35,7 @@
 //! | eliminate a cell's interior unknowns | [`condensation`] |
 //! | choose cells to refine | [`marking`] |
 //! | mesh a boundary layer | [`Layer`] |
+//! | measure a cell, or compute with points | [`Simplex`], [`point`] |
 //!
 //! # Conventions
 //!
@@ -69,6 +70,7 @@ pub mod metric;
 mod norm;
 pub mod outflow;
 mod plain;
+pub mod point;
 mod quadrature;
 mod scalar;
 mod small_matrix;
@@ -84,7 +86,7 @@ pub use error::{Error, ErrorKind, Lengths, TabulationFault};
 pub use field::{Diffusivity, Field};
 pub use geometry::Simplex;
 pub use kernel::{Kernel, Options, Prepared};
-pub use layer::*;
+pub use layer::{Layer, Mismatch};
 pub use mapped::{MappedCell, MappedFacet};
 pub use medium::Medium;
 pub use norm::{ErrorNorms, peclet, streamline_weight};

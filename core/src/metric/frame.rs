@@ -6,18 +6,16 @@ use core::array::from_fn;
 
 use libm::sqrt;
 
+use crate::point::{dot, moved, norm};
+
 pub(super) type Vector = [f64; 3];
 
 /// Jacobi converges quadratically. Three columns need about five sweeps.
 const MAX_SWEEPS: usize = 30;
 
-pub(super) fn dot(a: &Vector, b: &Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
 /// Σ weights[k] columns[k]
 pub(super) fn combine(columns: &[Vector; 3], weights: &Vector) -> Vector {
-    from_fn(|i| dot(&columns.map(|column| column[i]), weights))
+    from_fn(|i| dot(columns.map(|column| column[i]), *weights))
 }
 
 /// An ellipse or ellipsoid. In 2D the third axis and the third size are zero.
@@ -40,13 +38,13 @@ impl Frame {
             let mut rotated = false;
             for &(i, j) in pairs {
                 let (p, q) = (columns[i], columns[j]);
-                let (pp, qq, pq) = (dot(&p, &p), dot(&q, &q), dot(&p, &q));
+                let (pp, qq, pq) = (dot(p, p), dot(q, q), dot(p, q));
                 if pq * pq > 4.0 * f64::EPSILON * f64::EPSILON * pp * qq {
                     let half = 0.5 * (qq - pp);
                     let tangent = pq / (half + sqrt(half * half + pq * pq).copysign(half));
                     let cosine = 1.0 / sqrt(1.0 + tangent * tangent);
-                    columns[i] = from_fn(|k| cosine * (p[k] - tangent * q[k]));
-                    columns[j] = from_fn(|k| cosine * (q[k] + tangent * p[k]));
+                    columns[i] = moved(p, -tangent, q).map(|x| cosine * x);
+                    columns[j] = moved(q, tangent, p).map(|x| cosine * x);
                     rotated = true;
                 }
             }
@@ -56,7 +54,7 @@ impl Frame {
         }
         let (mut axes, mut sizes) = ([[0.0; 3]; 3], [0.0; 3]);
         for k in 0..dim {
-            let length = sqrt(dot(&columns[k], &columns[k]));
+            let length = norm(columns[k]);
             (axes[k], sizes[k]) = (columns[k].map(|x| x / length), length * scale);
         }
         Self { axes, sizes }.sorted(dim)

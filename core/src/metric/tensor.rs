@@ -4,9 +4,10 @@ use core::array::from_fn;
 
 use libm::{log, sqrt};
 
-use super::frame::{Frame, Vector, combine, dot, from_regular};
+use super::frame::{Frame, Vector, combine, from_regular};
 use crate::error::{Error, ErrorKind, output, require};
 use crate::geometry::Simplex;
+use crate::point::{cross, dot, moved, norm};
 use crate::scalar::{input, require_finite, require_positive};
 
 /// Sizes stay within this factor of 1, so that volumes and the entries of M are finite.
@@ -72,13 +73,13 @@ impl Metric {
         };
         frame.sizes[..dim].copy_from_slice(sizes);
         for k in 0..dim {
-            let mut axis = unit(dim, axes[k], "axes")?;
-            for earlier in &frame.axes[..k] {
-                let overlap = dot(&axis, earlier);
+            let mut axis = direction(dim, axes[k], "axes")?;
+            for &earlier in &frame.axes[..k] {
+                let overlap = dot(axis, earlier);
                 require(overlap.abs() < 1e-6, ErrorKind::OutOfRange, "axes")?;
-                axis = from_fn(|i| axis[i] - overlap * earlier[i]);
+                axis = moved(axis, -overlap, earlier);
             }
-            frame.axes[k] = unit(dim, axis, "axes")?;
+            frame.axes[k] = direction(dim, axis, "axes")?;
         }
         Self::of_frame(dim, frame, "sizes")
     }
@@ -87,13 +88,12 @@ impl Metric {
     pub fn layer(dim: usize, normal: &[f64; 3], across: f64, along: f64) -> Result<Self, Error> {
         require_dim(dim)?;
         require_finite(normal, "normal")?;
-        let [x, y, z] = unit(dim, *normal, "normal")?;
-        let [a, b, c] = match z.abs() > x.abs() {
+        let [x, y, z] = direction(dim, *normal, "normal")?;
+        let tangent = match z.abs() > x.abs() {
             true => [0.0, -z, y],
             false => [-y, x, 0.0],
         };
-        let third = [y * c - z * b, z * a - x * c, x * b - y * a];
-        let axes = [[x, y, z], [a, b, c], third];
+        let axes = [[x, y, z], tangent, cross([x, y, z], tangent)];
         Self::from_axes(&axes[..dim], &[across, along, along][..dim])
     }
 
@@ -160,8 +160,7 @@ impl Metric {
     /// √(eᵀ M e)
     #[inline]
     pub fn length(&self, edge: &[f64; 3]) -> f64 {
-        let mapped = self.to_unit_ball(edge);
-        sqrt(dot(&mapped, &mapped))
+        norm(self.to_unit_ball(edge))
     }
 
     /// How many ideal cells fill this area or volume. Its sum over a mesh is the expected count.
@@ -218,7 +217,7 @@ impl Metric {
         require(self.dim == other.dim, ErrorKind::OutOfRange, "dimension")?;
         // Where `other` is the unit ball, cut this ellipsoid's semi-axes to `factor`.
         let columns = self.frame.columns().map(|c| other.to_unit_ball(&c));
-        if columns.iter().map(|c| dot(c, c)).sum::<f64>() <= factor * factor {
+        if columns.iter().map(|&c| dot(c, c)).sum::<f64>() <= factor * factor {
             return Ok(*self);
         }
         let mut seen = Frame::of_columns(self.dim, columns);
@@ -234,7 +233,7 @@ impl Metric {
     #[inline]
     fn to_unit_ball(self, vector: &Vector) -> Vector {
         from_fn(|k| match k < self.dim {
-            true => dot(&self.frame.axes[k], vector) / self.frame.sizes[k],
+            true => dot(self.frame.axes[k], *vector) / self.frame.sizes[k],
             false => 0.0,
         })
     }
@@ -244,7 +243,8 @@ fn upper_triangle(dim: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..dim).flat_map(move |i| (i..dim).map(move |j| (i, j)))
 }
 
-fn unit(dim: usize, mut vector: Vector, name: &'static str) -> Result<Vector, Error> {
+/// The unit vector along an argument of any length but zero.
+fn direction(dim: usize, mut vector: Vector, name: &'static str) -> Result<Vector, Error> {
     vector[dim..].fill(0.0);
     let length = crate::scalar::norm(&vector);
     require(length > 0.0, ErrorKind::OutOfRange, name)?;

@@ -10,6 +10,7 @@ mod marking;
 mod media;
 mod metric;
 mod paths;
+mod point;
 mod quadrature;
 mod scaling;
 mod support;
