@@ -2,9 +2,9 @@
 
 use crate::equation::{CellPoint, Equation, Scales};
 use crate::error::{Error, ErrorKind, require};
-use crate::field::{Diffusivity, Extents};
+use crate::field::{Diffusivity, Extents, Field};
 use crate::medium::Medium;
-use crate::scalar::{Scalar, dot, input, norm, number, sqrt};
+use crate::scalar::{Scalar, abs, dot, input, max, norm, number, precision, require_finite, sqrt};
 
 /// How the paper treats Dirichlet data on outflow facets. Elsewhere they are always strong.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,6 +51,41 @@ pub enum BoundaryTerm<'a, T> {
         /// The data.
         g: Trace<'a, T>,
     },
+    /// ε n·K∇u + α u = g once more, on u itself, over the part of the facet where β·n < 0:
+    ///
+    /// L^(3−d) ‖(β·n / U) (ε n·K∇u + α u − g) / (ε n·K n + |α| L)‖²,
+    ///
+    /// with the [scales](Scales) L and U. Add it to a Neumann facet, whose σ·n stays prescribed, or
+    /// to a facet's [`Robin`](Self::Robin) term. Those put the condition on σ, so a u that breaks it
+    /// costs only O(ε), though on an inflow side it is what determines u.
+    ///
+    /// The term reads β and K from the [`Equation`], in any layout. Values at points are those at
+    /// the [facet's points](crate::Facet::points), and values at vertices those at the cell's. It is
+    /// zero where the flow does not enter, so a facet without inflow may be skipped.
+    ///
+    /// ```
+    /// use fosls_core::{Basis, BoundaryTerm, Element, Equation, Field, Kernel, Options, Trace};
+    ///
+    /// let basis = Basis::builtin(Element::new(2, 0)?);
+    /// let kernel = Kernel::new(&basis, Options::default(), |len| vec![0.0; len])?;
+    /// let facet = kernel.facet(&[0.0, 0.0, 1.0, 0.0, 0.0, 1.0], 1)?; // the side x = 0
+    ///
+    /// let beta: Vec<f64> = facet.points().flat_map(|[_, y, _]| [y, 0.0]).collect();
+    /// let equation = Equation::new(1e-6, Field::AtPoints(&beta));
+    /// let (alpha, g) = (Trace::Constant(0.0), Trace::Constant(0.0));
+    /// let term = BoundaryTerm::InflowFlux { alpha, g };
+    ///
+    /// // u = x has ∂u/∂n = −1, which costs ∫ y² dy whatever ε is.
+    /// let cost = facet.indicator(&equation, &term, &[0.0, 0.0, 0.0, 0.0, 1.0, 0.0])?;
+    /// assert!((cost - 1.0 / 3.0).abs() < 1e-14);
+    /// # Ok::<(), fosls_core::Error>(())
+    /// ```
+    InflowFlux {
+        /// The transfer coefficient, zero on a Neumann facet.
+        alpha: Trace<'a, T>,
+        /// The data.
+        g: Trace<'a, T>,
+    },
 }
 
 /// Whether β·n > 1e-12 |β| |n|, for β at a facet's centroid and an outward normal n.
@@ -63,18 +98,16 @@ pub fn is_outflow<T: Scalar>(beta: &[T], normal: &[T]) -> Result<bool, Error> {
     input(beta, beta.len(), "beta")?;
     input(normal, beta.len(), "normal")?;
     // In single precision 1e-12 is below the round-off of the product.
-    let tolerance = crate::scalar::max(
-        number(1e-12),
-        crate::scalar::precision::<T>().0 * number(8.0),
-    );
+    let tolerance = max(number(1e-12), precision::<T>().0 * number(8.0));
     Ok(dot(beta, normal) > tolerance * norm(beta) * norm(normal))
 }
 
-/// A boundary residual at one point: weight · (of_flux σ·n + of_u u − data)².
+/// A boundary residual at one point: weight · (of_flux σ·n + of_u u + of_gradient·∇u − data)².
 pub(crate) struct BoundaryResidual<T> {
     pub weight: T,
     pub of_flux: T,
     pub of_u: T,
+    pub of_gradient: Option<[T; 3]>,
     pub data: T,
 }
 
@@ -111,6 +144,8 @@ pub(crate) struct FacetSetting<'a, T> {
     scales: Scales<T>,
     /// The identity, unless the term depends on K.
     pub diffusivity: Diffusivity<'a, T>,
+    /// Zero, unless the term depends on β.
+    pub beta: Field<'a, T>,
 }
 
 impl<'a, T: Scalar> FacetSetting<'a, T> {
@@ -123,7 +158,7 @@ impl<'a, T: Scalar> FacetSetting<'a, T> {
         diameter: T,
     ) -> Result<Self, Error> {
         equation.validate_parameters(extents.dim)?;
-        let mut diffusivity = Diffusivity::Identity;
+        let (mut diffusivity, mut beta) = (Diffusivity::Identity, Field::Zero);
         match term {
             BoundaryTerm::Penalty { functional, g } => {
                 g.validate(extents.points, u_dofs, "g")?;
@@ -131,11 +166,16 @@ impl<'a, T: Scalar> FacetSetting<'a, T> {
                     diffusivity = equation.diffusivity;
                 }
             }
-            BoundaryTerm::Robin { alpha, g } => {
+            BoundaryTerm::Robin { alpha, g } | BoundaryTerm::InflowFlux { alpha, g } => {
                 alpha.validate(extents.points, u_dofs, "alpha")?;
                 g.validate(extents.points, u_dofs, "g")?;
+                if matches!(term, BoundaryTerm::InflowFlux { .. }) {
+                    (diffusivity, beta) = (equation.diffusivity, equation.beta);
+                }
             }
         }
+        beta.require_length(extents.dim, extents, "beta")?;
+        require_finite(beta.values(), "beta")?;
         diffusivity.require_length(extents)?;
         diffusivity.require_definite(extents.dim)?;
         Ok(Self {
@@ -144,10 +184,12 @@ impl<'a, T: Scalar> FacetSetting<'a, T> {
             epsilon: equation.epsilon,
             scales: equation.scales,
             diffusivity,
+            beta,
         })
     }
 
-    /// The residual at a point where the basis of u has the values `u`. Only a tensor K needs the normal.
+    /// The residual at a point where the basis of u has the values `u`. Only β and a tensor K need
+    /// the normal.
     pub fn residual(&self, at: &CellPoint<T>, normal: &[T; 3], u: &[T]) -> BoundaryResidual<T> {
         let Scales { length, speed } = self.scales;
         let revolution = Medium::identity(at.dim)
@@ -172,6 +214,7 @@ impl<'a, T: Scalar> FacetSetting<'a, T> {
                     weight: common * strength / self.diameter * weight,
                     of_flux: T::zero(),
                     of_u: T::one(),
+                    of_gradient: None,
                     data: g.at(at.index, u),
                 }
             }
@@ -182,7 +225,24 @@ impl<'a, T: Scalar> FacetSetting<'a, T> {
                         * weight,
                     of_flux: -sqrt(self.epsilon),
                     of_u: alpha,
+                    of_gradient: None,
                     data: g.at(at.index, u),
+                }
+            }
+            BoundaryTerm::InflowFlux { alpha, g } => {
+                let beta: [T; 3] = self.beta.at(at.dim, at.index, &at.barycentric);
+                let k = self.diffusivity.at(at.dim, at.index, &at.barycentric);
+                let conormal = k.map(|row| self.epsilon * dot(&row, normal));
+                let alpha = alpha.at(at.index, u);
+                let inflow = max(T::zero(), -dot(&beta, normal) / speed);
+                // Within the residual, as its square in the weight would overflow for a small ε.
+                let factor = inflow / (dot(normal, &conormal) + abs(alpha) * length);
+                BoundaryResidual {
+                    weight: common * length * weight,
+                    of_flux: T::zero(),
+                    of_u: factor * alpha,
+                    of_gradient: Some(conormal.map(|entry| factor * entry)),
+                    data: factor * g.at(at.index, u),
                 }
             }
         }

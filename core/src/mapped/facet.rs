@@ -6,25 +6,29 @@ use crate::equation::Equation;
 use crate::error::{Error, ErrorKind, require};
 use crate::field::{Diffusivity, Extents};
 use crate::plain::{Sample, Term};
-use crate::scalar::{Scalar, input, require_positive};
+use crate::scalar::{Scalar, input, is_finite, norm, require_positive};
 
 /// A boundary facet of any cell. The methods mean what those of [`Facet`](crate::Facet) do.
 ///
-/// It does not know its normal, so for G2 with a tensor K, pass the scalar n·K n in its place.
+/// The [inflow term](BoundaryTerm::InflowFlux) needs its [normals](Self::with_normals) and
+/// [gradients](Self::with_gradients). G2 with a tensor K needs the normals, or else the scalar n·K n
+/// in the place of K.
 #[derive(Clone, Copy, Debug)]
 pub struct MappedFacet<'a, T> {
     rule: HostRule<'a, T>,
     diameter: T,
     normal_flux: &'a [T],
     u: &'a [T],
+    normals: &'a [T],
+    grad_u: &'a [T],
     sigma_dofs: usize,
     u_dofs: usize,
 }
 
 impl<'a, T: Scalar> MappedFacet<'a, T> {
     /// From the cell's dimension, h_e, the quadrature weights times the surface element, and σ·n
-    /// and u of the cell's basis as `[point][function]`. A penalty involves only u, so for it
-    /// `normal_flux` may be empty, which leaves σ out of all vectors and matrices.
+    /// and u of the cell's basis as `[point][function]`. Only the Robin term involves σ. For the
+    /// others `normal_flux` may be empty, which leaves σ out of all vectors and matrices.
     pub fn new(
         dim: usize,
         diameter: T,
@@ -47,6 +51,8 @@ impl<'a, T: Scalar> MappedFacet<'a, T> {
             diameter,
             normal_flux,
             u,
+            normals: &[],
+            grad_u: &[],
             sigma_dofs,
             u_dofs,
         })
@@ -56,6 +62,38 @@ impl<'a, T: Scalar> MappedFacet<'a, T> {
     pub fn with_radii(mut self, radii: &'a [T]) -> Self {
         self.rule.radii = radii;
         self
+    }
+
+    /// Sets an outward normal of any length at each point, as `[point][axis]`.
+    pub fn with_normals(self, normals: &'a [T]) -> Self {
+        Self { normals, ..self }
+    }
+
+    /// Sets ∇u of the cell's basis, as `[point][function][axis]`.
+    pub fn with_gradients(self, grad_u: &'a [T]) -> Self {
+        Self { grad_u, ..self }
+    }
+
+    fn validate_normals(&self) -> Result<(), Error> {
+        input(self.normals, self.rule.points() * self.rule.dim, "normals")?;
+        let mut lengths = self.normals.chunks(self.rule.dim).map(norm);
+        require(
+            lengths.all(|length| length > T::zero() && is_finite(length)),
+            ErrorKind::OutOfRange,
+            "normals",
+        )
+    }
+
+    /// Vector `index` of an array `[vector][axis]`, padded with zeros.
+    fn vector(&self, array: &[T], index: usize) -> [T; 3] {
+        let vector = &array[index * self.rule.dim..][..self.rule.dim];
+        [0, 1, 2].map(|axis| vector.get(axis).copied().unwrap_or(T::zero()))
+    }
+
+    fn unit_normal(&self, q: usize) -> [T; 3] {
+        let normal = self.vector(self.normals, q);
+        let length = norm(&normal);
+        normal.map(|entry| entry / length)
     }
 
     fn term<'t>(
@@ -69,12 +107,21 @@ impl<'a, T: Scalar> MappedFacet<'a, T> {
             points: self.rule.points(),
         };
         let setting = FacetSetting::new(equation, term, extents, self.u_dofs, self.diameter)?;
-        refuse_vertex_fields(&[setting.diffusivity.field()])?;
+        refuse_vertex_fields(&[setting.diffusivity.field(), setting.beta])?;
+        let is_tensor = matches!(setting.diffusivity, Diffusivity::Tensor(_));
+        let is_inflow = matches!(term, BoundaryTerm::InflowFlux { .. });
         require(
-            !matches!(setting.diffusivity, Diffusivity::Tensor(_)),
+            is_inflow || !is_tensor || !self.normals.is_empty(),
             ErrorKind::Unsupported,
-            "a tensor K in place of the scalar n·Kn on a mapped facet",
+            "a tensor K in place of the scalar n·Kn on a mapped facet without normals",
         )?;
+        let needs_normals = is_inflow || is_tensor;
+        if needs_normals {
+            self.validate_normals()?;
+        }
+        if is_inflow {
+            input(self.grad_u, self.u.len() * self.rule.dim, "grad_u")?;
+        }
         let needs_flux = matches!(term, BoundaryTerm::Robin { .. });
         require(
             !needs_flux || self.sigma_dofs > 0,
@@ -85,6 +132,7 @@ impl<'a, T: Scalar> MappedFacet<'a, T> {
         Ok(FacetTerm {
             facet: self,
             setting,
+            needs_normals,
             axisymmetric: equation.axisymmetric,
         })
     }
@@ -134,6 +182,7 @@ impl<'a, T: Scalar> MappedFacet<'a, T> {
 struct FacetTerm<'a, T> {
     facet: &'a MappedFacet<'a, T>,
     setting: FacetSetting<'a, T>,
+    needs_normals: bool,
     axisymmetric: bool,
 }
 
@@ -151,10 +200,12 @@ impl<T: Scalar> Term<T> for FacetTerm<'_, T> {
         let u = &facet.u[q * facet.u_dofs..][..facet.u_dofs];
         let normal_flux = &facet.normal_flux[q * facet.sigma_dofs..][..facet.sigma_dofs];
         let at = facet.rule.point(q, self.axisymmetric);
-        sample.set_facet(
-            self.setting.residual(&at, &[T::zero(); 3], u),
-            normal_flux,
-            u,
-        );
+        let normal = match self.needs_normals {
+            true => facet.unit_normal(q),
+            false => [T::zero(); 3],
+        };
+        let gradient = |i| facet.vector(facet.grad_u, q * facet.u_dofs + i);
+        let residual = self.setting.residual(&at, &normal, u);
+        sample.set_facet(residual, normal_flux, u, gradient);
     }
 }

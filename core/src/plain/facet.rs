@@ -6,6 +6,7 @@ use crate::equation::{CellPoint, Equation};
 use crate::error::{Error, ErrorKind, output, require};
 use crate::field::Extents;
 use crate::geometry::{Radii, Simplex};
+use crate::lattice::Nodal;
 use crate::scalar::{Real, Scalar, dot, number, representable, require_epsilon, sqrt};
 use crate::small_matrix::Cholesky;
 use crate::tables::Tables;
@@ -15,8 +16,9 @@ const MAX_FACET_DOFS: usize = 6;
 
 /// A boundary facet of an affine cell, over any [`Scalar`].
 ///
-/// Matrices and vectors have the size of the whole cell's. Of an [`Equation`], only ε, the scales
-/// and the axisymmetry are read, and for G2 also K, whose points are then those of the facet.
+/// Matrices and vectors have the size of the whole cell's. Of an [`Equation`], every term reads ε, the
+/// scales and the axisymmetry. G2 also reads K, and the [inflow term](BoundaryTerm::InflowFlux) K
+/// and β. Their points are then those of the facet.
 #[derive(Clone, Copy, Debug)]
 pub struct Facet<'k, R, T> {
     tables: Tables<'k, R>,
@@ -127,7 +129,8 @@ impl<'k, R: Real, T: Scalar> Facet<'k, R, T> {
             // Only data in the basis of u need its values.
             let of_u = element.sigma_dofs()..element.dofs();
             let of_u = of_u.filter(|_| matches!(g, Trace::Coefficients(_)));
-            let (traces, weight) = self.traces(q, dofs.clone().chain(of_u));
+            let (_, lagrange, weight) = self.point(q);
+            let traces = self.traces(&lagrange, dofs.clone().chain(of_u));
             let flux = -g.at(q, &traces[element.sigma_dofs()..element.dofs()]) / sqrt(epsilon);
             for (i, &test) in traces[dofs.clone()].iter().enumerate() {
                 moments[i] = moments[i] + weight * test * flux;
@@ -144,11 +147,16 @@ impl<'k, R: Real, T: Scalar> Facet<'k, R, T> {
         Ok(())
     }
 
-    /// σ·n or u of these basis functions at point `q`, and the point's weight.
-    fn traces(&self, q: usize, dofs: impl Iterator<Item = usize>) -> ([T; MAX_DOFS], T) {
-        let element = self.tables.element();
+    /// The barycentric coordinates of point `q`, the Lagrange polynomials there, and its weight.
+    fn point(&self, q: usize) -> ([f64; 4], Nodal, T) {
         let (barycentric, share) = self.tables.facet_point(self.index, q);
         let lagrange = self.tables.lattice().values(&barycentric);
+        (barycentric, lagrange, self.measure * number(share))
+    }
+
+    /// σ·n or u of these basis functions, at the point where the Lagrange polynomials have these values.
+    fn traces(&self, lagrange: &Nodal, dofs: impl Iterator<Item = usize>) -> [T; MAX_DOFS] {
+        let element = self.tables.element();
         // σ·n = σ̂·n̂ sign(det J) / (d − 1)! |e| with n̂ = −∇̂λ. Going through J instead would let
         // the large tangential part on a stretched cell leak into the normal one.
         let reference_normal =
@@ -157,13 +165,13 @@ impl<'k, R: Real, T: Scalar> Facet<'k, R, T> {
             self.simplex.orientation() / (self.measure * number((element.dim() - 1) as f64));
         let mut traces = [T::zero(); MAX_DOFS];
         for dof in dofs {
-            let reference = self.tables.evaluate(dof, &lagrange);
+            let reference = self.tables.evaluate(dof, lagrange);
             traces[dof] = match dof < element.sigma_dofs() {
                 true => scale * number(dot(&reference_normal, &reference[..3])),
                 false => number(reference[SCALAR]),
             };
         }
-        (traces, self.measure * number(share))
+        traces
     }
 
     fn term<'a>(
@@ -201,21 +209,23 @@ impl<R: Real, T: Scalar> Term<T> for FacetTerm<'_, R, T> {
     }
 
     fn sample(&self, q: usize, sample: &mut Sample<T>) {
-        let (traces, weight) = self.facet.traces(q, 0..self.dofs());
-        let (normal_flux, u) =
-            traces[..self.dofs()].split_at(self.facet.tables.element().sigma_dofs());
-        let (barycentric, _) = self.facet.tables.facet_point(self.facet.index, q);
+        let (facet, element) = (self.facet, self.facet.tables.element());
+        let (barycentric, lagrange, weight) = facet.point(q);
+        let traces = facet.traces(&lagrange, 0..element.dofs());
+        let (normal_flux, u) = traces[..element.dofs()].split_at(element.sigma_dofs());
+        let gradient = |i| {
+            let reference = facet.tables.evaluate(element.sigma_dofs() + i, &lagrange);
+            let [x, y, z, _] = facet.simplex.map_u(reference.map(number));
+            [x, y, z]
+        };
         let at = CellPoint {
-            dim: self.facet.tables.element().dim(),
+            dim: element.dim(),
             index: q,
             barycentric,
             weight,
             radius: self.radii.at(&barycentric),
         };
-        sample.set_facet(
-            self.setting.residual(&at, &self.facet.normal, u),
-            normal_flux,
-            u,
-        );
+        let residual = self.setting.residual(&at, &facet.normal, u);
+        sample.set_facet(residual, normal_flux, u, gradient);
     }
 }

@@ -49,8 +49,15 @@ impl<T: Scalar> Sample<T> {
         self.data = f;
     }
 
-    /// A boundary residual, from σ·n and u of each basis function.
-    pub fn set_facet(&mut self, residual: BoundaryResidual<T>, normal_flux: &[T], u: &[T]) {
+    /// A boundary residual, from σ·n and u of each basis function. `gradient` gives ∇u of one of
+    /// them, and is called only if the residual has that term.
+    pub fn set_facet(
+        &mut self,
+        residual: BoundaryResidual<T>,
+        normal_flux: &[T],
+        u: &[T],
+        gradient: impl Fn(usize) -> [T; 3],
+    ) {
         let scalar = |value| [T::zero(), T::zero(), T::zero(), value];
         self.columns.clear();
         self.columns.extend(
@@ -58,8 +65,12 @@ impl<T: Scalar> Sample<T> {
                 .iter()
                 .map(|&flux| scalar(residual.of_flux * flux)),
         );
-        self.columns
-            .extend(u.iter().map(|&u| scalar(residual.of_u * u)));
+        self.columns.extend(u.iter().enumerate().map(|(i, &u)| {
+            scalar(match &residual.of_gradient {
+                Some(direction) => residual.of_u * u + dot(direction, &gradient(i)),
+                None => residual.of_u * u,
+            })
+        }));
         self.weights = [T::zero(), residual.weight];
         self.data = residual.data;
     }

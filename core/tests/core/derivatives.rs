@@ -25,7 +25,17 @@ fn outputs<T: Scalar>(kernel: &Kernel<f64, Vec<f64>>, inputs: &[T]) -> Vec<Vec<T
         alpha: Trace::Constant(beta[0]),
         g: Trace::Constant(x[0]),
     };
+    // The flow enters through some facets, and leaves through the others.
+    let inflow = BoundaryTerm::InflowFlux {
+        alpha: Trace::Constant(beta[0]),
+        g: Trace::Constant(x[0]),
+    };
+    let inflow = |facet| {
+        let facet = kernel.facet(vertices, facet).unwrap();
+        facet.indicator(&equation, &inflow, &x).unwrap()
+    };
     vec![
+        (0..=dim).map(inflow).collect(),
         result(n * n, |out| kernel.plain().matrix(&equation, vertices, out)),
         result(n, |out| kernel.plain().load(&equation, vertices, out)),
         kernel

@@ -5,6 +5,7 @@ mod basis;
 mod check;
 mod condensation;
 mod derivatives;
+mod inflow;
 mod layers;
 mod marking;
 mod media;
