@@ -1,6 +1,6 @@
 //! The data of −div(ε K ∇u) + β·∇u + c u = f on a cell or a batch of cells.
 
-use crate::error::Error;
+use crate::error::{Error, ErrorKind, require};
 use crate::field::{Diffusivity, Extents, Field};
 use crate::medium::{Medium, require_plane};
 use crate::scalar::{Scalar, require_epsilon, require_finite, require_positive};
@@ -153,6 +153,26 @@ impl<'a, T: Scalar> Equation<'a, T> {
             axisymmetric,
             ..self
         }
+    }
+
+    /// The equation on one of a batch's `cells` cells, for the calls that take a single cell or facet.
+    pub fn of_cell(&self, cell: usize, cells: usize) -> Result<Self, Error> {
+        require(cell < cells, ErrorKind::OutOfRange, "cell")?;
+        let k = self
+            .diffusivity
+            .field()
+            .of_cell(cell, cells, "diffusivity")?;
+        Ok(Self {
+            beta: self.beta.of_cell(cell, cells, "beta")?,
+            c: self.c.of_cell(cell, cells, "c")?,
+            f: self.f.of_cell(cell, cells, "f")?,
+            diffusivity: match self.diffusivity {
+                Diffusivity::Identity => Diffusivity::Identity,
+                Diffusivity::Scalar(_) => Diffusivity::Scalar(k),
+                Diffusivity::Tensor(_) => Diffusivity::Tensor(k),
+            },
+            ..*self
+        })
     }
 
     /// K and the radius at a point of a single cell whose data have been checked.

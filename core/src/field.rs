@@ -1,6 +1,6 @@
 //! The layouts in which a call is given its coefficients.
 
-use crate::error::{Error, require_length};
+use crate::error::{Error, ErrorKind, require, require_length};
 use crate::geometry::Matrix;
 use crate::medium::Medium;
 use crate::scalar::{Scalar, number};
@@ -40,6 +40,15 @@ impl Layout {
     pub fn samples(dim: usize, points: usize) -> [usize; 5] {
         [0, 1, 1, dim + 1, points]
     }
+
+    /// What one cell has of a batch's values: `len` of its own, or all of a constant.
+    #[inline(always)]
+    pub fn of_cell<T>(self, values: &[T], cell: usize, len: usize) -> &[T] {
+        match self {
+            Self::Constant => values,
+            _ => &values[cell * len..][..len],
+        }
+    }
 }
 
 /// The counts that fix the length of a [`Field`].
@@ -78,6 +87,25 @@ impl<'a, T: Scalar> Field<'a, T> {
             Self::AtVertices(_) => Layout::AtVertices,
             Self::AtPoints(_) => Layout::AtPoints,
         }
+    }
+
+    /// The field on one of a batch's `cells` cells.
+    pub(crate) fn of_cell(
+        &self,
+        cell: usize,
+        cells: usize,
+        name: &'static str,
+    ) -> Result<Self, Error> {
+        let (layout, values) = (self.layout(), self.values());
+        require(
+            layout == Layout::Constant || values.len().is_multiple_of(cells),
+            ErrorKind::WrongLength,
+            name,
+        )?;
+        Ok(Self::new(
+            layout,
+            layout.of_cell(values, cell, values.len() / cells),
+        ))
     }
 
     /// The number of values that the layout has.

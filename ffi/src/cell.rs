@@ -4,7 +4,7 @@ use crate::arguments::{Arguments, In, Out, hurried_call, store};
 use crate::equation::{Reads, fosls_equation};
 use crate::kernel::fosls_kernel;
 use crate::status::*;
-use fosls_core::{Diffusivity, Equation, Error, Field, Kernel, Real};
+use fosls_core::{Equation, Error, Kernel, Real};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Integral {
@@ -45,10 +45,8 @@ impl<R: Real> Cells<'_, R> {
     #[inline(never)]
     fn plain(self, integral: Integral, out: &mut [R]) -> Outcome {
         let (element, plain) = (self.kernel.element(), self.kernel.plain());
-        let cells = self
-            .vertices
-            .len()
-            .div_ceil((element.dim() + 1) * element.dim());
+        let by_cell = self.vertices.chunks((element.dim() + 1) * element.dim());
+        let cells = by_cell.len();
         if cells != 1 {
             // The plain kernels see one cell at a time. This checks all before any is written.
             Self { ..self }.tuned(integral, out)?;
@@ -58,26 +56,10 @@ impl<R: Real> Cells<'_, R> {
             Integral::Indicator => 2,
             _ => element.dofs(),
         };
-        for cell in 0..cells {
-            let mut equation = *self.equation;
-            let diffusivity = match &mut equation.diffusivity {
-                Diffusivity::Scalar(field) | Diffusivity::Tensor(field) => field,
-                _ => &mut Field::Zero,
-            };
-            for field in [
-                &mut equation.beta,
-                &mut equation.c,
-                &mut equation.f,
-                diffusivity,
-            ] {
-                if let Field::PerCell(values)
-                | Field::AtVertices(values)
-                | Field::AtPoints(values) = field
-                {
-                    *values = part(values, cell, cells);
-                }
-            }
-            let (vertices, x) = (part(self.vertices, cell, cells), part(self.x, cell, cells));
+        let mut coefficients = self.x.chunks((self.x.len() / cells.max(1)).max(1));
+        for (cell, vertices) in by_cell.enumerate() {
+            let equation = self.equation.of_cell(cell, cells)?;
+            let x = coefficients.next().unwrap_or_default();
             let (out, blame) = (&mut out[cell * outputs..], |error| {
                 Failure::in_cell(error, cell)
             });
@@ -94,10 +76,6 @@ impl<R: Real> Cells<'_, R> {
         }
         Ok(())
     }
-}
-
-fn part<R>(values: &[R], cell: usize, cells: usize) -> &[R] {
-    &values[cell * (values.len() / cells)..][..values.len() / cells]
 }
 
 impl Arguments {

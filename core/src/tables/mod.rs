@@ -4,7 +4,10 @@ mod fill;
 mod views;
 
 pub(crate) use fill::fill;
-pub(crate) use views::*;
+pub(crate) use views::{
+    Block, Grid, MAX_LANES, MAX_TERMS, Means, Modal, PAIRS, Rows, Sampled, Sizes, Tabulated,
+    Tensors, Unknown,
+};
 
 use crate::basis::Basis;
 use crate::element::Element;

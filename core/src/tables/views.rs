@@ -72,6 +72,14 @@ impl Sizes {
     pub const fn padded(self, unknown: Unknown) -> usize {
         self.count(unknown).next_multiple_of(self.lanes)
     }
+
+    #[inline(always)]
+    pub const fn operator_rule(self) -> Sampled {
+        Sampled {
+            sizes: self,
+            points: self.points,
+        }
+    }
 }
 
 /// The place of a row-major matrix within a table.

@@ -1,6 +1,8 @@
 //! The inputs of a tuned routine, and the sizes that it works with.
 
 use super::form::Data;
+use super::pack::Pack;
+use super::sampler::Sampler;
 use crate::element::Element;
 use crate::error::Error;
 use crate::field::Layout;
@@ -64,16 +66,25 @@ impl<'a, R: Real> Call<'a, R> {
         let [vertices, x] = [self.vertices, self.x].map(|values| values.len() / cells);
         let (fields, mut one) = (self.data.values.map(|values| values.len() / cells), *self);
         for cell in 0..cells {
-            let part = |values: &'a [R], len| &values[cell * len..][..len];
             for i in 0..4 {
-                if self.data.form.layouts[i] != Layout::Constant {
-                    one.data.values[i] = part(self.data.values[i], fields[i]);
-                }
+                let layout = self.data.form.layouts[i];
+                one.data.values[i] = layout.of_cell(self.data.values[i], cell, fields[i]);
             }
-            (one.vertices, one.x) = (part(self.vertices, vertices), part(self.x, x));
+            one.vertices = Layout::AtVertices.of_cell(self.vertices, cell, vertices);
+            one.x = Layout::PerCell.of_cell(self.x, cell, x);
             visit(cell, &one)?;
         }
         Ok(())
+    }
+
+    /// The points of the operator rule, in packs.
+    #[inline(always)]
+    pub(super) fn sampler<P: Pack<Real = R>, const ACROSS: bool, const D: usize>(
+        &self,
+        sizes: Sizes,
+    ) -> Sampler<'a, P, ACROSS, D> {
+        let view = sizes.operator_rule();
+        Sampler::new(view, self.tables.sampled(view, Points::Operator))
     }
 
     /// The table of the call's rule, in a routine for degree `K`.

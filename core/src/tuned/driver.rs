@@ -1,6 +1,6 @@
 //! Takes the cells of a call through the routines, once their values have been checked.
 
-use super::call::{Call, Operation};
+use super::call::Call;
 use super::form::Form;
 use super::routines::{Routines, Set};
 use crate::error::{Error, ErrorKind, require};
@@ -48,13 +48,8 @@ impl<R: Real> Routines<R> {
             call.data.form,
         );
         let routine = self.set(call.tables, call.rule, form).0[call.operation as usize];
-        let serves_data = match call.operation {
-            Operation::Matrix if form.has_varying_medium() => self.batches_varying[1],
-            Operation::Matrix if form.has_varying_transport() => self.batches_varying[0],
-            _ => true,
-        };
-        if serves_data && cells >= routine.group {
-            (routine.batch)(&call, cells, out);
+        if let Some(batch) = routine.batch.filter(|batch| batch.serves(form, cells)) {
+            (batch.run)(&call, cells, out);
             return Ok(());
         }
         let len = out.len() / cells;

@@ -8,13 +8,11 @@ use super::diffusion::apply_uniform;
 use super::group::Group;
 use super::map::{Jacobian, Map};
 use super::pack::Pack;
-use super::sampler::{Sampler, Transport, uniform_transport};
+use super::sampler::{Transport, uniform_transport};
 use super::scratch::Scratch;
 use super::writer::{Writer, append_rows, as_rows};
 use crate::element::MAX_U;
-use crate::tables::{
-    Block, MAX_LANES, MAX_TERMS, PAIRS, Points, Sampled, Sizes, Tabulated, Unknown,
-};
+use crate::tables::{Block, MAX_LANES, MAX_TERMS, PAIRS, Sizes, Tabulated, Unknown};
 
 /// The weight of each tensor, as `[block][term]`.
 pub(super) type Weights<P> = [[P; MAX_TERMS]; 3];
@@ -179,11 +177,7 @@ fn varying<P: Pack, const D: usize, const K: usize>(
     map: &Map<P, D>,
     out: &mut [P::Real],
 ) -> bool {
-    let view = Sampled {
-        sizes,
-        points: sizes.points,
-    };
-    let sampler = Sampler::<P, false, D>::new(view, call.tables.sampled(view, Points::Operator));
+    let sampler = call.sampler::<P, false, D>(sizes);
     let fields = Transport::new(group, &call.data, sizes.points);
     let (root, mut squares) = (map.balance.sqrt(), P::nothing());
     // With the root of the balance residual's weight.

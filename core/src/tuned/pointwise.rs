@@ -10,12 +10,12 @@ use super::group::Group;
 use super::map::Jacobian;
 use super::pack::Pack;
 use super::rooted::{RoomForResiduals, leave_room};
-use super::sampler::{Sampler, Transport};
+use super::sampler::Transport;
 use super::scratch::Scratch;
 use super::screen::{screen_diffusivity, screen_factors};
 use super::writer::{Writer, append_rows, as_rows};
 use crate::scalar::number;
-use crate::tables::{Block, Points, Rows, Sampled, Tabulated, Unknown};
+use crate::tables::{Block, Rows, Tabulated, Unknown};
 
 /// The rows of the largest element, in double precision: 46 points, with 3 rows of 36 functions and 4 of 20.
 const LARGE: usize = 46 * (3 * 36 + 4 * 20);
@@ -53,8 +53,7 @@ fn matrix<P: Pack, const D: usize, const K: usize, const INLINE: bool, const ROO
         &call.data,
     );
     let (jacobian, points) = (Jacobian::<P, D>::new(group, call.vertices), sizes.points);
-    let view = Sampled { sizes, points };
-    let sampler = Sampler::<P, false, D>::new(view, call.tables.sampled(view, Points::Operator));
+    let sampler = call.sampler::<P, false, D>(sizes);
     let (diffusion, transport) = (
         Diffusion::new::<INLINE>(group, data, points),
         Transport::new(group, data, points),

@@ -1,6 +1,7 @@
 //! The instruction sets, and the machine code that each has for an element.
 
 use super::call::{ANY, Call};
+use super::form::Form;
 use super::mapped::{self, MappedCall};
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 use super::neon;
@@ -10,7 +11,7 @@ use super::screen::{Verdict, absolute_sum, screen};
 use super::{call::Operation, lowest, tiny, tiny_pointwise, twin::Twin, x86};
 use super::{matrix, pointwise, residual};
 use crate::element::Element;
-use crate::scalar::Scalar;
+use crate::scalar::{Real, Scalar};
 use core::any::Any;
 
 /// An instruction set for the tuned kernels.
@@ -54,16 +55,39 @@ impl Simd {
 /// Computes one cell. False, with nothing written, if it is unchecked and in doubt.
 type Single<R> = fn(&Call<'_, R>, &mut [R]) -> bool;
 
-/// Computes this many checked cells, which are enough to fill a pack.
-type Batch<R> = fn(&Call<'_, R>, usize, &mut [R]);
+/// The code for several cells at once.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Batch<R> {
+    /// Computes this many checked cells, which are enough to fill a pack.
+    pub run: fn(&Call<'_, R>, usize, &mut [R]),
+    /// The cells that share a pack.
+    group: usize,
+    /// Whether β and c must be constant within each cell.
+    needs_uniform_transport: bool,
+}
+
+impl<R: Real> Batch<R> {
+    /// With a cell in each lane of `P`, for any β and c.
+    fn of<P: Pack<Real = R>>(run: fn(&Call<'_, R>, usize, &mut [R])) -> Self {
+        Self {
+            run,
+            group: P::LANES,
+            needs_uniform_transport: false,
+        }
+    }
+
+    #[inline(always)]
+    pub fn serves(&self, form: &Form<R>, cells: usize) -> bool {
+        cells >= self.group && !(self.needs_uniform_transport && form.has_varying_transport())
+    }
+}
 
 /// The code for one operation.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Routine<R> {
     pub single: Single<R>,
-    pub batch: Batch<R>,
-    /// The cells of a batch that share a pack.
-    pub group: usize,
+    /// Without it, the cells of a batch are taken singly.
+    pub batch: Option<Batch<R>>,
 }
 
 /// For each [`Operation`](super::Operation).
@@ -79,8 +103,6 @@ pub(crate) struct Routines<R> {
     pub(super) usual: Set<R>,
     /// For all other calls.
     pub(super) general: Set<R>,
-    /// Whether the batched matrices serve a β or c that varies within cells, and such a K or radius.
-    pub(super) batches_varying: [bool; 2],
     pub(super) screen: fn(&Call<'_, R>, usize) -> Verdict,
 }
 
@@ -89,18 +111,19 @@ fn routines<W: Pack, P: Pack<Real = W::Real>, const D: usize, const K: usize>() 
 {
     let matrix = Routine {
         single: matrix::single::<P, D, K>,
-        batch: matrix::batch::<P, D, K>,
-        group: P::LANES,
+        batch: Some(Batch {
+            needs_uniform_transport: true,
+            ..Batch::of::<P>(matrix::batch::<P, D, K>)
+        }),
     };
     let vector = Routine {
         single: residual::single::<P, D, K>,
         // With more unknowns, the calls to shared products cost nothing that can be measured.
-        batch: if const { D == 2 && K == 1 } {
+        batch: Some(Batch::of::<W>(if const { D == 2 && K == 1 } {
             residual::batch::<W, D, K>
         } else {
             residual::batch::<W, D, ANY>
-        },
-        group: W::LANES,
+        })),
     };
     with_usual::<W, P, D, K>([matrix, vector, vector, vector])
 }
@@ -116,14 +139,16 @@ fn with_usual<W: Pack, P: Pack<Real = W::Real>, const D: usize, const K: usize>(
     };
     let vector = Routine {
         single: residual::single::<P, D, ANY>,
-        batch: residual::batch::<W, D, ANY>,
-        group: W::LANES,
+        batch: Some(Batch::of::<W>(residual::batch::<W, D, ANY>)),
+    };
+    let matrix = Routine {
+        single,
+        batch: None,
     };
     Routines {
         lanes: P::LANES,
         usual: Set(usual),
-        general: Set([Routine { single, ..usual[0] }, vector, vector, vector]),
-        batches_varying: [K == 0, false],
+        general: Set([matrix, vector, vector, vector]),
         screen: screen::<P, D>,
     }
 }
@@ -143,15 +168,15 @@ fn lowest_order<W: Pack<Real = f64>, L: Pack<Real = f64>, const D: usize>() -> R
         ($operation:ident) => {
             Routine {
                 single: lowest::single::<F64x4, D, { Operation::$operation as usize }>,
-                batch: lowest::batch::<L, D, { Operation::$operation as usize }>,
-                group: L::LANES,
+                batch: Some(Batch::of::<L>(
+                    lowest::batch::<L, D, { Operation::$operation as usize }>,
+                )),
             }
         };
     }
     let matrix = Routine {
         single: matrix::single::<F64x4, D, 0>,
-        batch: tiny::batch::<L, F64x4, D>,
-        group: L::LANES,
+        batch: Some(Batch::of::<L>(tiny::batch::<L, F64x4, D>)),
     };
     with_usual::<W, F64x4, D, 0>([matrix, vector!(Load), vector!(Gradient), vector!(Indicator)])
 }
@@ -162,8 +187,7 @@ fn with_tiny<L: Pack<Real = f64>, const D: usize, const K: usize>(
     mut routines: Routines<f64>,
 ) -> Routines<f64> {
     let matrix = &mut routines.general.0[Operation::Matrix as usize];
-    (matrix.batch, matrix.group) = (tiny_pointwise::batch::<L, x86::F64x4, D, K>, L::LANES);
-    routines.batches_varying[1] = true;
+    matrix.batch = Some(Batch::of::<L>(tiny_pointwise::batch::<L, x86::F64x4, D, K>));
     routines
 }
 

@@ -92,22 +92,16 @@ impl Region {
         }
     }
 
-    /// Writes the part of a strip that lies in the block, and with `mirror` its transpose.
+    /// Writes the part of a strip that lies in the block, and its transpose.
     #[inline(always)]
-    pub fn store<P: Pack>(
-        &self,
-        strip: &[P],
-        (row, column): Corner,
-        mirror: bool,
-        out: &mut [P::Real],
-    ) {
+    pub fn store<P: Pack>(&self, strip: &[P], (row, column): Corner, out: &mut [P::Real]) {
         let (row, column) = (self.rows.start + row, self.columns.start + column);
-        self.store_tile(strip, 0, (row, column), mirror, out);
+        self.store_tile(strip, 0, (row, column), out);
         if const { P::LANES < SUMS } && strip.len() > P::LANES {
-            self.store_tile(strip, P::LANES, (row, column), mirror, out);
+            self.store_tile(strip, P::LANES, (row, column), out);
             if const { 2 * P::LANES < SUMS } {
-                self.store_tile(strip, 2 * P::LANES, (row, column), mirror, out);
-                self.store_tile(strip, 3 * P::LANES, (row, column), mirror, out);
+                self.store_tile(strip, 2 * P::LANES, (row, column), out);
+                self.store_tile(strip, 3 * P::LANES, (row, column), out);
             }
         }
     }
@@ -118,7 +112,6 @@ impl Region {
         strip: &[P],
         first: usize,
         (row, column): Corner,
-        mirror: bool,
         out: &mut [P::Real],
     ) {
         let (mut tile, row) = ([P::zero(); MAX_LANES], row + first);
@@ -140,7 +133,7 @@ impl Region {
             };
         }
         write!([height, width], row * self.stride + column);
-        if mirror && row != column {
+        if row != column {
             P::transpose(&mut tile);
             write!([width, height], column * self.stride + row);
         }

@@ -8,7 +8,7 @@ use super::map::{Jacobian, Map};
 use super::matrix::{Weights, weights};
 use super::pack::Pack;
 use super::sampler::{Sampler, Transport, uniform_transport};
-use crate::tables::{Block, MAX_LANES, Modal, Points, Sampled, Sizes, Tabulated, Tensors, Unknown};
+use crate::tables::{Block, MAX_LANES, Modal, Points, Sizes, Tabulated, Tensors, Unknown};
 
 /// The unknowns of the lowest-order tetrahedron.
 const DOFS: usize = known_sizes(3, 0).dofs();
@@ -36,16 +36,10 @@ fn run<P: Pack, const D: usize>(
     out: &mut [P::Real],
 ) {
     let sizes = call.sizes::<D, 0>(lanes);
-    let (n, view) = (
-        sizes.dofs(),
-        Sampled {
-            sizes,
-            points: sizes.points,
-        },
-    );
+    let n = sizes.dofs();
     for group in Group::<P, true>::covering(cells) {
         let jacobian = Jacobian::<P, D>::new(group, call.vertices);
-        let sampler = Sampler::new(view, call.tables.sampled(view, Points::Operator));
+        let sampler = call.sampler(sizes);
         let mut entries = [[P::nothing(); DOFS]; DOFS];
         let mut map = jacobian.map(call.data.form);
         apply_uniform::<true, P, true, D, D>(&call.data, group, &mut map);
@@ -117,10 +111,7 @@ fn add_transport<P: Pack, const D: usize>(
     entries: &mut Entries<P>,
 ) {
     let fields = Transport::new(group, &call.data, sizes.points);
-    let view = Sampled {
-        sizes,
-        points: sizes.points,
-    };
+    let view = sizes.operator_rule();
     let weights = view
         .weights()
         .of(call.tables.sampled(view, Points::Operator));

@@ -6,10 +6,10 @@ use super::diffusion::Diffusion;
 use super::group::{Group, transpose_out};
 use super::map::{Jacobian, Map};
 use super::pack::Pack;
-use super::sampler::{Sampler, Transport};
+use super::sampler::Transport;
 use super::scratch::{Filling, Scratch};
 use super::window::Window;
-use crate::tables::{Block, Points, Rows, Sampled, Sizes, Tabulated, Tensors, Unknown};
+use crate::tables::{Block, Rows, Sizes, Tabulated, Tensors, Unknown};
 use core::ops::Range;
 
 /// The largest element that is served.
@@ -69,8 +69,8 @@ fn residuals<P: Pack, const D: usize>(
     rows: &mut Filling<'_, P>,
 ) -> Map<P, D> {
     let (data, points) = (&call.data, sizes.points);
-    let (view, table) = (Sampled { sizes, points }, Tabulated(sizes));
-    let sampler = Sampler::<P, true, D>::new(view, call.tables.sampled(view, Points::Operator));
+    let table = Tabulated(sizes);
+    let sampler = call.sampler::<P, true, D>(sizes);
     let (jacobian, values) = (
         Jacobian::<P, D>::new(group, call.vertices),
         call.tables.tabulated(table),

@@ -135,7 +135,7 @@ impl<'a, R: Real> Writer<'a, R> {
             |corner| {
                 let mut tile = [P::nothing(); SUMS];
                 self.add_tensors(block, (0, weights), corner, &mut tile[..P::LANES]);
-                region.store(&tile[..P::LANES], corner, true, out);
+                region.store(&tile[..P::LANES], corner, out);
             },
         );
     }
@@ -200,7 +200,7 @@ impl<'a, R: Real> Writer<'a, R> {
                     strip[i] = strip[i] * scale;
                 });
                 self.add_tensors(block, weights, corner, strip);
-                region.store(strip, corner, true, out);
+                region.store(strip, corner, out);
             },
         );
     }

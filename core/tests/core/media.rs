@@ -156,3 +156,24 @@ fn the_speed_of_a_residence_time_is_at_least_that_of_diffusion() {
     let speed = |time| Scales::of_residence_time(2.0, 0.5, time).speed;
     assert_eq!([0.125, 100.0, f64::INFINITY].map(speed), [16.0, 0.25, 0.25]);
 }
+
+#[test]
+fn a_cell_of_a_batch_gets_its_own_values_and_every_constant() {
+    let values = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0];
+    let batch = Equation::new(0.5, Field::Constant(&values[..2]))
+        .with_c(Field::PerCell(&values[..3]))
+        .with_diffusivity(Diffusivity::Scalar(Field::AtPoints(&values)));
+    assert!(matches!(
+        batch.of_cell(1, 3).unwrap(),
+        Equation {
+            beta: Field::Constant([1.0, 2.0]),
+            c: Field::PerCell([2.0]),
+            f: Field::Zero,
+            diffusivity: Diffusivity::Scalar(Field::AtPoints([3.0, 4.0])),
+            ..
+        }
+    ));
+    for (cell, cells, name) in [(3, 3, "cell"), (0, 0, "cell"), (0, 2, "c")] {
+        assert_eq!(batch.of_cell(cell, cells).unwrap_err().argument(), name);
+    }
+}

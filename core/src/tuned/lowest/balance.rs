@@ -2,7 +2,6 @@
 
 use super::{Cell, Means};
 use crate::field::Layout;
-use crate::tables::Sampled;
 use crate::tuned::call::known_sizes;
 use crate::tuned::form::Datum;
 use crate::tuned::group::Group;
@@ -36,17 +35,8 @@ impl<'a, P: Pack, const ACROSS: bool, const D: usize, const A: usize, const OPER
     #[inline(always)]
     fn rule(self) -> (Sampler<'a, P, ACROSS, D>, [P; POINTS]) {
         let (sizes, data) = (self.call.sizes::<D, 0>(P::LANES), &self.call.data);
-        let (view, points) = (
-            Sampled {
-                sizes,
-                points: sizes.points,
-            },
-            sizes.points,
-        );
-        let (sampler, mut f) = (
-            Sampler::new(view, self.call.sampled::<0>(view)),
-            [P::zero(); POINTS],
-        );
+        let (sampler, points) = (self.call.sampler(sizes), sizes.points);
+        let mut f = [P::zero(); POINTS];
         match data.form.layout(Datum::F) {
             Layout::Zero => {}
             Layout::AtPoints => self.group.read_vector(data.of(Datum::F), points, &mut f),
