@@ -90,17 +90,22 @@ void match(Reference& reference) {
   const int pipe = reference.neumann ? mesh.bdr_attribute_sets.GetAttributeSet("pipe")[0] : 0;
   Solve solve(mesh, reference.degree, {reference.epsilon, &beta, &c, &f, reference.functional}, g, pipe);
   if (reference.neumann) solve.set_neumann(*reference.neumann);
-  double worst = std::abs(solve.run() / reference.estimator - 1);
+  double worst = 0;
+  const auto compare = [&](double found, double expected) {
+    CHECK(std::isfinite(found));
+    worst = std::max(worst, std::abs(found / expected - 1));
+  };
+  compare(solve.run(), reference.estimator);
   CHECK(solve.form.Height() == reference.dofs && solve.tuned_cells() == mesh.GetNE());
   for (size_t i = 0; i < reference.probes.size(); ++i) {
     DenseMatrix point(reference.points[i].data(), mesh.Dimension(), 1);
     Array<int> cells;
     Array<IntegrationPoint> places;
     CHECK(mesh.FindPoints(point, cells, places) == 1);
-    worst = std::max(std::abs(solve.u.GetValue(cells[0], places[0]) / reference.probes[i] - 1), worst);
+    compare(solve.u.GetValue(cells[0], places[0]), reference.probes[i]);
   }
-  printf("%s: off by %.0e\n", reference.name.c_str(), worst);
-  CHECK(worst < 1e-7);
+  printf("%s: off by %.1e\n", reference.name.c_str(), worst);
+  CHECK(worst < 1e-12);
 }
 
 /// η must fall like h^(k+1). The side x = 0 has a Robin condition.
