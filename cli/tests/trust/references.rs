@@ -139,6 +139,17 @@ fn thin_layers() {
     check_quick_ones("layers");
 }
 
+/// The README's figure, with a fifth more unknowns.
+#[test]
+fn an_interior_layer_takes_about_5000_unknowns_for_an_error_of_1e_4() {
+    let cases = cases("layers");
+    let case = cases.iter().find(|case| case.name == "interior-straight");
+    let report = solve(&case.unwrap().problem, &[]);
+    assert!(has_converged(&report));
+    let [dofs, error] = ["/dofs", "/error_l2"].map(|field| number(&report, field));
+    assert!(dofs <= 6000.0 && error <= 1e-4, "{dofs}, {error}");
+}
+
 #[test]
 fn materials_flows_and_fluxes() {
     check_quick_ones("physics");

@@ -45,7 +45,7 @@ fn the_estimate_is_the_true_error_of_a_smooth_solution() {
             outcome.levels[0].errors.unwrap().l2,
         );
         assert!(
-            (0.8..2.0).contains(&(estimate.rms / truth)),
+            (0.8..1.5).contains(&(estimate.rms / truth)),
             "{dim}D, k = {degree}: {estimate:?}, {truth}"
         );
         let error = sine(0.9 * probe[0] - 0.7 * probe[1])[0] - outcome.probes[0];
@@ -261,7 +261,7 @@ fn a_source_with_a_layer_of_its_own_gets_its_layer_meshed() {
         &problem,
         Mesh::unit_square(),
     );
-    assert!((outcome.probes[0] - (1.0 - layer(probe))).abs() < 2e-3);
+    assert!((outcome.probes[0] - (1.0 - layer(probe))).abs() < 1e-3);
     assert!(outcome.solution.analytic_facets().is_empty());
 }
 
@@ -284,7 +284,7 @@ fn a_narrow_inlet_from_a_callback_is_found_and_followed() {
         .with_bc(NeumannBC::new(0.0, Boundary::All))
         .with_bc(DirichletBC::new(slot, side(1)));
     let solver = AdaptiveSolver::for_accuracy(0.05).with_probes(vec![[0.9, 0.6133, 0.0]]);
-    assert!((converge(solver, &problem, Mesh::unit_square()).probes[0] - 1.6133).abs() < 0.1);
+    assert!((converge(solver, &problem, Mesh::unit_square()).probes[0] - 1.6133).abs() < 0.08);
 }
 
 #[test]
