@@ -51,8 +51,8 @@
 // u = g strongly, which the host imposes. The term is zero.
 #define FOSLS_TERM_G1 1
 
-// The outflow penalty ‖u − g‖² / (ε n·K n h_e). Only this term reads K, whose points are then the
-// facet's. On a mapped facet, pass the scalar n·K n.
+// The outflow penalty ‖u − g‖² / (ε n·K n h_e). It reads K, whose points are then the facet's.
+// On a mapped facet without normals, pass the scalar n·K n.
 #define FOSLS_TERM_G2 2
 
 // The outflow penalty ‖u − g‖² / h_e.
@@ -60,6 +60,13 @@
 
 // ε n·K∇u + α u = g, as ‖α u − √ε σ·n − g‖² / (1 + h_e α²).
 #define FOSLS_TERM_ROBIN 4
+
+// The same condition on u itself, over the part of the facet where β·n < 0:
+// L^(3−d) ‖(β·n / U) (ε n·K∇u + α u − g) / (ε n·K n + |α| L)‖². Add it on Neumann facets, with α = 0,
+// and beside FOSLS_TERM_ROBIN. Without it, a u that breaks the condition costs only O(ε), though on
+// an inflow side that is what determines u. It reads β and K, whose points are then the facet's. A
+// mapped facet must be a fosls_extended_mapped_facet.
+#define FOSLS_TERM_INFLOW_FLUX 5
 
 // The tuned kernels, with the widest instruction set that the processor has.
 #define FOSLS_PATH_AUTO 0
@@ -271,7 +278,7 @@ typedef struct fosls_boundary_term_f64 {
   int kind;
   // The data.
   struct fosls_field_f64 g;
-  // Read only for FOSLS_TERM_ROBIN.
+  // Read only for FOSLS_TERM_ROBIN and FOSLS_TERM_INFLOW_FLUX.
   struct fosls_field_f64 alpha;
 } fosls_boundary_term_f64;
 
@@ -283,7 +290,7 @@ typedef struct fosls_boundary_term_f32 {
   int kind;
   // The data.
   struct fosls_field_f32 g;
-  // Read only for FOSLS_TERM_ROBIN.
+  // Read only for FOSLS_TERM_ROBIN and FOSLS_TERM_INFLOW_FLUX.
   struct fosls_field_f32 alpha;
 } fosls_boundary_term_f32;
 
@@ -339,7 +346,7 @@ typedef struct fosls_mapped_cell_f32 {
 
 // A boundary facet of any cell, in the host's quadrature.
 typedef struct fosls_mapped_facet_f64 {
-  // sizeof this struct.
+  // sizeof this struct, or of the fosls_extended_mapped_facet that it starts.
   size_t size;
   // The dimension of the cell.
   size_t dim;
@@ -349,8 +356,8 @@ typedef struct fosls_mapped_facet_f64 {
   const double *weights;
   // The number of points.
   size_t weights_len;
-  // σ·n of the cell's basis, as [point][function]. For a penalty it may be empty, which leaves σ
-  // out of all vectors and matrices.
+  // σ·n of the cell's basis, as [point][function]. Except for FOSLS_TERM_ROBIN it may be empty,
+  // which leaves σ out of all vectors and matrices.
   const double *normal_flux;
   // Its length.
   size_t normal_flux_len;
@@ -362,7 +369,7 @@ typedef struct fosls_mapped_facet_f64 {
 
 // A boundary facet of any cell, in the host's quadrature.
 typedef struct fosls_mapped_facet_f32 {
-  // sizeof this struct.
+  // sizeof this struct, or of the fosls_extended_mapped_facet that it starts.
   size_t size;
   // The dimension of the cell.
   size_t dim;
@@ -372,8 +379,8 @@ typedef struct fosls_mapped_facet_f32 {
   const float *weights;
   // The number of points.
   size_t weights_len;
-  // σ·n of the cell's basis, as [point][function]. For a penalty it may be empty, which leaves σ
-  // out of all vectors and matrices.
+  // σ·n of the cell's basis, as [point][function]. Except for FOSLS_TERM_ROBIN it may be empty,
+  // which leaves σ out of all vectors and matrices.
   const float *normal_flux;
   // Its length.
   size_t normal_flux_len;
@@ -548,6 +555,36 @@ typedef struct fosls_extended_equation_f32 {
   // Their number.
   size_t radii_len;
 } fosls_extended_equation_f32;
+
+// A mapped facet with what FOSLS_TERM_INFLOW_FLUX needs. Set `base.size` to the sizeof of the whole,
+// and pass `&base` to any call that takes a mapped facet.
+typedef struct fosls_extended_mapped_facet_f64 {
+  // The weights, σ·n and u.
+  struct fosls_mapped_facet_f64 base;
+  // An outward normal of any length, as [point][axis]. With it, FOSLS_TERM_G2 takes a tensor K.
+  const double *normals;
+  // Its length.
+  size_t normals_len;
+  // ∇u of the cell's basis, as [point][function][axis]. For the other terms it may be empty.
+  const double *grad_u;
+  // Its length.
+  size_t grad_u_len;
+} fosls_extended_mapped_facet_f64;
+
+// A mapped facet with what FOSLS_TERM_INFLOW_FLUX needs. Set `base.size` to the sizeof of the whole,
+// and pass `&base` to any call that takes a mapped facet.
+typedef struct fosls_extended_mapped_facet_f32 {
+  // The weights, σ·n and u.
+  struct fosls_mapped_facet_f32 base;
+  // An outward normal of any length, as [point][axis]. With it, FOSLS_TERM_G2 takes a tensor K.
+  const float *normals;
+  // Its length.
+  size_t normals_len;
+  // ∇u of the cell's basis, as [point][function][axis]. For the other terms it may be empty.
+  const float *grad_u;
+  // Its length.
+  size_t grad_u_len;
+} fosls_extended_mapped_facet_f32;
 
 // The call succeeded.
 #define FOSLS_OK 0
@@ -822,7 +859,8 @@ fosls_status fosls_facet_points_f32(const struct fosls_kernel_f32 *kernel,
                                     float *out,
                                     size_t out_len);
 
-// A boundary term's matrix, of the size of the cell's. Facet calls do not read β, c or f.
+// A boundary term's matrix, of the size of the cell's. Facet calls do not read c or f, and only
+// FOSLS_TERM_INFLOW_FLUX reads β.
 fosls_status fosls_facet_matrix_f64(const struct fosls_kernel_f64 *kernel,
                                     const struct fosls_equation_f64 *equation,
                                     const struct fosls_boundary_term_f64 *term,

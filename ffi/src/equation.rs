@@ -28,13 +28,19 @@ pub const FOSLS_DIFFUSIVITY_TENSOR: c_int = 2;
 
 /// u = g strongly, which the host imposes. The term is zero.
 pub const FOSLS_TERM_G1: c_int = 1;
-/// The outflow penalty ‖u − g‖² / (ε n·K n h_e). Only this term reads K, whose points are then the
-/// facet's. On a mapped facet, pass the scalar n·K n.
+/// The outflow penalty ‖u − g‖² / (ε n·K n h_e). It reads K, whose points are then the facet's.
+/// On a mapped facet without normals, pass the scalar n·K n.
 pub const FOSLS_TERM_G2: c_int = 2;
 /// The outflow penalty ‖u − g‖² / h_e.
 pub const FOSLS_TERM_G3: c_int = 3;
 /// ε n·K∇u + α u = g, as ‖α u − √ε σ·n − g‖² / (1 + h_e α²).
 pub const FOSLS_TERM_ROBIN: c_int = 4;
+/// The same condition on u itself, over the part of the facet where β·n < 0:
+/// L^(3−d) ‖(β·n / U) (ε n·K∇u + α u − g) / (ε n·K n + |α| L)‖². Add it on Neumann facets, with α = 0,
+/// and beside FOSLS_TERM_ROBIN. Without it, a u that breaks the condition costs only O(ε), though on
+/// an inflow side that is what determines u. It reads β and K, whose points are then the facet's. A
+/// mapped facet must be a fosls_extended_mapped_facet.
+pub const FOSLS_TERM_INFLOW_FLUX: c_int = 5;
 
 /// The values of a coefficient. β has one component per axis, and the others have one. This struct
 /// never grows.
@@ -101,7 +107,7 @@ pub struct fosls_boundary_term<T> {
     pub kind: c_int,
     /// The data.
     pub g: fosls_field<T>,
-    /// Read only for FOSLS_TERM_ROBIN.
+    /// Read only for FOSLS_TERM_ROBIN and FOSLS_TERM_INFLOW_FLUX.
     pub alpha: fosls_field<T>,
 }
 
@@ -220,22 +226,35 @@ impl Arguments {
         Err(Failure::new(status, name))
     }
 
-    pub(crate) unsafe fn boundary_term<'a, R: Real>(
+    /// A boundary term, and as much of the equation as it reads.
+    pub(crate) unsafe fn facet_data<'a, R: Real>(
+        &self,
+        equation: *const fosls_equation<R>,
+        term: *const fosls_boundary_term<R>,
+    ) -> Outcome<(Equation<'a, R>, BoundaryTerm<'a, R>)> {
+        let term = self.boundary_term(term)?;
+        let reads = match term {
+            BoundaryTerm::InflowFlux { .. } => Reads::Velocity,
+            _ => Reads::Parameters,
+        };
+        Ok((self.equation(equation, reads)?, term))
+    }
+
+    unsafe fn boundary_term<'a, R: Real>(
         &self,
         term: *const fosls_boundary_term<R>,
     ) -> Outcome<BoundaryTerm<'a, R>> {
         let term = self.sized(term, "term")?;
         let g = self.trace(&term.g, "g")?;
-        let functional = match term.kind {
-            FOSLS_TERM_G1 => Functional::G1,
-            FOSLS_TERM_G2 => Functional::G2,
-            FOSLS_TERM_G3 => Functional::G3,
-            FOSLS_TERM_ROBIN => {
-                let alpha = self.trace(&term.alpha, "alpha")?;
-                return Ok(BoundaryTerm::Robin { alpha, g });
-            }
-            _ => return Err(Failure::new(FOSLS_ERROR_UNKNOWN_ENUM, "term")),
-        };
-        Ok(BoundaryTerm::Penalty { functional, g })
+        let penalty = |functional| Ok(BoundaryTerm::Penalty { functional, g });
+        let alpha = || self.trace(&term.alpha, "alpha");
+        match term.kind {
+            FOSLS_TERM_G1 => penalty(Functional::G1),
+            FOSLS_TERM_G2 => penalty(Functional::G2),
+            FOSLS_TERM_G3 => penalty(Functional::G3),
+            FOSLS_TERM_ROBIN => Ok(BoundaryTerm::Robin { alpha: alpha()?, g }),
+            FOSLS_TERM_INFLOW_FLUX => Ok(BoundaryTerm::InflowFlux { alpha: alpha()?, g }),
+            _ => Err(Failure::new(FOSLS_ERROR_UNKNOWN_ENUM, "term")),
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Boundary facets of affine cells.
 
 use crate::arguments::{Arguments, In, Out, call, prefix, store};
-use crate::equation::{Reads, fosls_boundary_term, fosls_equation, fosls_field};
+use crate::equation::{fosls_boundary_term, fosls_equation, fosls_field};
 use crate::kernel::fosls_kernel;
 use crate::status::*;
 use fosls_core::{Facet, Real};
@@ -52,8 +52,7 @@ unsafe fn integrate<R: Real>(
     call(|arguments| {
         let out = arguments.output(out, "out")?;
         let facet = arguments.facet(place)?;
-        let equation = &arguments.equation(equation, Reads::Parameters)?;
-        let term = &arguments.boundary_term(term)?;
+        let (equation, term) = &arguments.facet_data(equation, term)?;
         match integral {
             Integral::Matrix => facet.matrix(equation, term, out)?,
             Integral::Load => facet.load(equation, term, out)?,
@@ -108,7 +107,8 @@ pub unsafe extern "C" fn fosls_facet_points_f32(
     points((kernel, (vertices, vertices_len), facet), (out, out_len))
 }
 
-/// A boundary term's matrix, of the size of the cell's. Facet calls do not read β, c or f.
+/// A boundary term's matrix, of the size of the cell's. Facet calls do not read c or f, and only
+/// FOSLS_TERM_INFLOW_FLUX reads β.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fosls_facet_matrix_f64(
     kernel: *const fosls_kernel<f64>,

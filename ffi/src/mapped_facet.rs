@@ -1,14 +1,14 @@
 //! The general entry for boundary facets.
 
 use crate::arguments::{In, Out, call, store};
-use crate::equation::{Reads, fosls_boundary_term, fosls_equation};
+use crate::equation::{fosls_boundary_term, fosls_equation};
 use crate::status::*;
 use fosls_core::{MappedFacet, Real};
 
 /// A boundary facet of any cell, in the host's quadrature.
 #[repr(C)]
 pub struct fosls_mapped_facet<T> {
-    /// sizeof this struct.
+    /// sizeof this struct, or of the fosls_extended_mapped_facet that it starts.
     pub size: usize,
     /// The dimension of the cell.
     pub dim: usize,
@@ -18,8 +18,8 @@ pub struct fosls_mapped_facet<T> {
     pub weights: *const T,
     /// The number of points.
     pub weights_len: usize,
-    /// σ·n of the cell's basis, as [point][function]. For a penalty it may be empty, which leaves σ
-    /// out of all vectors and matrices.
+    /// σ·n of the cell's basis, as [point][function]. Except for FOSLS_TERM_ROBIN it may be empty,
+    /// which leaves σ out of all vectors and matrices.
     pub normal_flux: *const T,
     /// Its length.
     pub normal_flux_len: usize,
@@ -28,6 +28,27 @@ pub struct fosls_mapped_facet<T> {
     /// Its length.
     pub u_len: usize,
 }
+
+/// A mapped facet with what FOSLS_TERM_INFLOW_FLUX needs. Set `base.size` to the sizeof of the whole,
+/// and pass `&base` to any call that takes a mapped facet.
+#[repr(C)]
+pub struct fosls_extended_mapped_facet<T> {
+    /// The weights, σ·n and u.
+    pub base: fosls_mapped_facet<T>,
+    /// An outward normal of any length, as [point][axis]. With it, FOSLS_TERM_G2 takes a tensor K.
+    pub normals: *const T,
+    /// Its length.
+    pub normals_len: usize,
+    /// ∇u of the cell's basis, as [point][function][axis]. For the other terms it may be empty.
+    pub grad_u: *const T,
+    /// Its length.
+    pub grad_u_len: usize,
+}
+
+/// Makes cbindgen instantiate the struct in double precision.
+pub type fosls_extended_mapped_facet_double = fosls_extended_mapped_facet<f64>;
+/// The same in single precision.
+pub type fosls_extended_mapped_facet_single = fosls_extended_mapped_facet<f32>;
 
 enum Integral<R> {
     Matrix,
@@ -45,8 +66,9 @@ unsafe fn integrate<R: Real>(
 ) -> fosls_status {
     call(|arguments| {
         let out = arguments.output(out, "out")?;
-        let facet = arguments.sized(facet, "facet")?;
-        let facet = MappedFacet::new(
+        let (facet, extension) =
+            arguments.extensible::<_, fosls_extended_mapped_facet<R>>(facet, "facet")?;
+        let mut facet = MappedFacet::new(
             facet.dim,
             facet.diameter,
             arguments.input((facet.weights, facet.weights_len), "weights")?,
@@ -54,8 +76,12 @@ unsafe fn integrate<R: Real>(
             arguments.input((facet.u, facet.u_len), "u")?,
         )?
         .with_radii(arguments.radii(equation)?);
-        let equation = &arguments.equation(equation, Reads::Parameters)?;
-        let term = &arguments.boundary_term(term)?;
+        if let Some(given) = extension {
+            facet = facet
+                .with_normals(arguments.input((given.normals, given.normals_len), "normals")?)
+                .with_gradients(arguments.input((given.grad_u, given.grad_u_len), "grad_u")?);
+        }
+        let (equation, term) = &arguments.facet_data(equation, term)?;
         match integral {
             Integral::Matrix => Ok(facet.matrix(equation, term, out)?),
             Integral::Load => Ok(facet.load(equation, term, out)?),

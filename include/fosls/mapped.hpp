@@ -51,7 +51,7 @@ struct MappedCell {
   }
 };
 
-/// A boundary facet in the host's quadrature. For a penalty, `normal_flux` may be empty.
+/// A boundary facet in the host's quadrature. Except for the Robin term, `normal_flux` may be empty.
 template <class T = double>
 struct MappedFacet {
   std::size_t dim = 0;
@@ -59,6 +59,8 @@ struct MappedFacet {
   Borrowed<T> weights, normal_flux, u;
   /// y at each point, for an axisymmetric equation.
   Borrowed<T> radii{};
+  /// For the inflow term: outward normals as [point][axis], and ∇u as [point][function][axis].
+  Borrowed<T> normals{}, grad_u{};
 
   void matrix(const Equation<T>& equation, const BoundaryTerm<T>& term, Out<T> out) const {
     call(FOSLS_DETAIL_CALL(fosls_mapped_facet_matrix), equation, term, out.data(), out.size());
@@ -81,10 +83,14 @@ struct MappedFacet {
   void call(Function function, const Equation<T>& equation, const BoundaryTerm<T>& term, Rest... rest) const {
     const auto raw_equation = equation.extended(radii);
     const auto raw_term = term.raw();
-    const FOSLS_DETAIL_TYPE(fosls_mapped_facet)
-        facet{sizeof facet,       dim,      diameter, weights.data(), weights.size(), normal_flux.data(),
-              normal_flux.size(), u.data(), u.size()};
-    check(function(&facet, &raw_equation.base, &raw_term, rest...));
+    const FOSLS_DETAIL_TYPE(fosls_extended_mapped_facet)
+        facet{{sizeof facet, dim, diameter, weights.data(), weights.size(), normal_flux.data(),
+               normal_flux.size(), u.data(), u.size()},
+              normals.data(),
+              normals.size(),
+              grad_u.data(),
+              grad_u.size()};
+    check(function(&facet.base, &raw_equation.base, &raw_term, rest...));
   }
 };
 

@@ -56,7 +56,7 @@ pub fn facet_integrals<'py>(
         "G1" => Some(Functional::G1),
         "G2" => Some(Functional::G2),
         "G3" => Some(Functional::G3),
-        "robin" => None,
+        "robin" | "inflow" => None,
         other => return Err(bad_input(format!("there is no boundary term {other}"))),
     };
     let [of_alpha, of_g] = functional.map_or([points; 2], |_| [0, element.u_dofs()]);
@@ -77,10 +77,13 @@ pub fn facet_integrals<'py>(
                 functional,
                 g: Trace::Coefficients(g[i]),
             },
-            None => BoundaryTerm::Robin {
-                alpha: Trace::AtPoints(alpha[i]),
-                g: Trace::AtPoints(g[i]),
-            },
+            None => {
+                let (alpha, g) = (Trace::AtPoints(alpha[i]), Trace::AtPoints(g[i]));
+                match &*term.0 {
+                    "inflow" => BoundaryTerm::InflowFlux { alpha, g },
+                    _ => BoundaryTerm::Robin { alpha, g },
+                }
+            }
         };
         let done = match integral {
             "matrix" => facet.matrix(equation, term, out),

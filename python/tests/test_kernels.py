@@ -5,7 +5,16 @@ import pytest
 import scipy.sparse
 
 from fosls import InputError
-from fosls.kernels import Equation, Kernel, Penalty, Robin, assemble, cell_sizes, quadrature
+from fosls.kernels import (
+    Equation,
+    InflowFlux,
+    Kernel,
+    Penalty,
+    Robin,
+    assemble,
+    cell_sizes,
+    quadrature,
+)
 
 ELEMENTS = [(2, 0), (2, 1), (2, 3), (3, 0), (3, 2)]
 TRIANGLE = np.array([[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]])
@@ -67,6 +76,22 @@ def test_facet_terms_have_the_weights_of_the_method():
         assert facets.indicator(equation, term, u_is_one) == pytest.approx([expected])
         gradient = facets.matrix(equation, term)[0] @ u_is_one[0] - facets.load(equation, term)
         assert facets.gradient(equation, term, u_is_one) == pytest.approx(gradient)
+
+
+def test_the_inflow_term_acts_only_where_the_flow_enters():
+    kernel, term = Kernel(2, 1), InflowFlux(alpha=2, g=1)
+    facets = kernel.facets(np.repeat(TRIANGLE, 3, axis=0), [0, 1, 2])
+    x = np.tile(np.r_[np.ones(kernel.sigma_dofs), kernel.nodes @ [0, 1, 2]], (3, 1))
+    at_points = np.stack([3 * facets.points[..., 1], 0 * facets.points[..., 1]], axis=-1)
+    # β = (b, 0) enters only at x = 0. For u = x + 2 y, the term is then ∫ b² (4 y − 2)² dy / 162.
+    cases = [([3, 0], 12), ([[1, 0], [6, 0], [1, 0]], 48), (at_points, 4.8)]
+    for beta, integral in [*cases, (lambda x: [3 * x[1], 0], 4.8)]:
+        equation = Equation(0.25, beta, diffusivity=[[2, 1], [1, 3]], scales=(2, 4))
+        assert facets.indicator(equation, term, x) == pytest.approx([0, integral / 162, 0])
+        gradient = facets.matrix(equation, term) @ x[0] - facets.load(equation, term)
+        assert facets.gradient(equation, term, x) == pytest.approx(gradient)
+    with pytest.raises(InputError, match="beta"):
+        facets.matrix(Equation(1, [np.nan, 0]), InflowFlux())
 
 
 def test_assemble_equals_scipy():

@@ -138,6 +138,13 @@ struct Fixture {
     SPOIL_BOTH(fosls_mapped_facet_load, &facet, &parameters, &robin, out, 6);
     SPOIL_BOTH(fosls_mapped_facet_gradient, &facet, &parameters, &robin, ARRAY(x), out, 6);
     SPOIL_BOTH(fosls_mapped_facet_indicator, &facet, &parameters, &robin, ARRAY(x), out);
+    auto inflow = robin;
+    inflow.kind = FOSLS_TERM_INFLOW_FLUX;
+    std::vector<T> normals(12, -1);
+    FOSLS_DETAIL_TYPE(fosls_extended_mapped_facet) with_normals{facet, ARRAY(normals), ARRAY(host.grad_u)};
+    with_normals.base.size = sizeof with_normals;
+    SPOIL_BOTH(fosls_mapped_facet_gradient, &with_normals.base, &velocity, &inflow, ARRAY(x), out, 6);
+    SPOIL_BOTH(fosls_facet_matrix, kernel.get(), &velocity, &inflow, ARRAY(vertices), 1, out, 36);
   }
 
   void geometry() {

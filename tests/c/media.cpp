@@ -91,6 +91,23 @@ struct Suite {
     CHECK_CLOSE(gradient[1], expected, tolerance);
   }
 
+  // On the side x = 0, u = x has ε n·K∇u = −1/2 and ε n·K n = 1/2, and β·n = −1. So with α = 0 and
+  // g = 1 the integrand is 9, and 2π y times that about the axis.
+  void inflow() const {
+    const fosls::Kernel<T> kernel(2, 0, {}, reference.tabulation());
+    const Vector weights{1}, u{0}, radii{0.5}, normals{-1, 0}, grad_u{1, 0};
+    const fosls::MappedFacet<T> midpoint{2, 1, weights, {}, u, radii, normals, grad_u};
+    const fosls::BoundaryTerm<T> term{FOSLS_TERM_INFLOW_FLUX, 1};
+    auto equation = plain;
+    equation.diffusivity = Diffusivity::tensor({2, 1, 1, 3});
+    for (bool axisymmetric : {false, true}) {
+      equation.axisymmetric = axisymmetric;
+      const double expected = axisymmetric ? 9 * tau / 2 : 9;
+      CHECK_CLOSE(kernel.facet_indicator(equation, term, triangle, 1, x), expected, tolerance);
+      CHECK_CLOSE(midpoint.indicator(equation, term, {1}), expected, tolerance);
+    }
+  }
+
   void messages() const {
     const auto message = [&](auto spoil, size_t outputs = 2) {
       LowestOrder<T> spoilt;
@@ -119,6 +136,7 @@ struct Suite {
   void run() const {
     cells();
     facets();
+    inflow();
     messages();
   }
 };

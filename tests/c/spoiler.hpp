@@ -119,6 +119,12 @@ class Spoiler {
       visit(s.dim, s.weights, s.weights_len, s.basis);
     } else if constexpr (is_one_of<T, fosls_mapped_facet_f64, fosls_mapped_facet_f32>) {
       visit(s.dim, s.diameter, s.weights, s.weights_len, s.normal_flux, s.normal_flux_len, s.u, s.u_len);
+      using Extended = std::conditional_t<is_one_of<T, fosls_mapped_facet_f64>,
+                                          fosls_extended_mapped_facet_f64, fosls_extended_mapped_facet_f32>;
+      if (s.size == sizeof(Extended)) {
+        const auto& whole = reinterpret_cast<const Extended&>(s);
+        visit(whole.normals, whole.normals_len, whole.grad_u, whole.grad_u_len);
+      }
     } else if constexpr (is_one_of<T, fosls_options>) {
       visit(s.source_degree, s.path);
     }

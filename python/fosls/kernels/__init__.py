@@ -4,7 +4,7 @@ Vertices are [cell][vertex][axis]. A cell's unknowns are those of σ = −√ε 
 Facet i is opposite vertex i. C-contiguous float64 arrays are read in place, and others converted.
 """
 
-from ._facets import Facets, Penalty, Robin
+from ._facets import Facets, InflowFlux, Penalty, Robin
 from ._fields import Equation
 from ._kernel import Kernel, State, Tabulation, cell_sizes, quadrature
 from ._sparse import assemble
@@ -12,6 +12,7 @@ from ._sparse import assemble
 __all__ = [
     "Equation",
     "Facets",
+    "InflowFlux",
     "Kernel",
     "Penalty",
     "Robin",

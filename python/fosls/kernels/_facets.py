@@ -36,11 +36,28 @@ class Robin:
     g: Datum = 0.0
 
 
+@dataclass(frozen=True, eq=False)
+class InflowFlux:
+    """ε n·K∇u + α u = g on u itself, over the part of a facet where β·n < 0:
+
+    L^(3−d) ‖(β·n / U) (ε n·K∇u + α u − g) / (ε n·K n + |α| L)‖², with the scales L and U.
+
+    Add it on Neumann facets, with α = 0, and beside a `Robin` term. Without it, a u that breaks the
+    condition costs only O(ε). α and g are given as for `Robin`.
+    """
+
+    alpha: Datum = 0.0
+    g: Datum = 0.0
+
+
+Term = Penalty | Robin | InflowFlux
+
+
 class Facets:
     """A batch of boundary facets, from `Kernel.facets`. Results have the size of the whole cell's.
 
-    Of an equation only ε, the scales and the axisymmetry are read. G2 also reads K: a constant, one
-    for each facet, values at `points`, or a callable.
+    Every term reads ε, the scales and the axisymmetry. G2 also reads K, and `InflowFlux` K and β:
+    each a constant, one for each facet, values at `points`, or a callable.
     """
 
     def __init__(self, kernel: _native.Kernel, vertices: Floats, opposite: Integers) -> None:
@@ -59,19 +76,19 @@ class Facets:
             values = np.tile(values, (len(self.normals), 1))
         return _native.leaves(floats("beta", values, self.normals.shape), self.normals)
 
-    def matrix(self, equation: Equation, term: Penalty | Robin) -> Floats:
+    def matrix(self, equation: Equation, term: Term) -> Floats:
         """The term's matrices, as [facet][row][column]."""
         return self._integrals("matrix", equation, term, None).reshape(-1, self._dofs, self._dofs)
 
-    def load(self, equation: Equation, term: Penalty | Robin) -> Floats:
+    def load(self, equation: Equation, term: Term) -> Floats:
         """The term's load vectors, as [facet][unknown]."""
         return self._integrals("load", equation, term, None).reshape(-1, self._dofs)
 
-    def gradient(self, equation: Equation, term: Penalty | Robin, x: ArrayLike) -> Floats:
+    def gradient(self, equation: Equation, term: Term, x: ArrayLike) -> Floats:
         """Each matrix times x, less the load vector."""
         return self._integrals("gradient", equation, term, x).reshape(-1, self._dofs)
 
-    def indicator(self, equation: Equation, term: Penalty | Robin, x: ArrayLike) -> Floats:
+    def indicator(self, equation: Equation, term: Term, x: ArrayLike) -> Floats:
         """What each facet adds to its cell's η_K²."""
         return self._integrals("indicator", equation, term, x)
 
@@ -87,17 +104,19 @@ class Facets:
         return self._trace(name, datum, self.points.shape[1])
 
     def _integrals(
-        self, integral: str, equation: Equation, term: Penalty | Robin, x: ArrayLike | None
+        self, integral: str, equation: Equation, term: Term, x: ArrayLike | None
     ) -> Floats:
         count, points, dim = self.points.shape
-        if isinstance(term, Robin):
-            data = "robin", self._at_points("alpha", term.alpha), self._at_points("g", term.g)
+        if isinstance(term, Robin | InflowFlux):
+            name = "robin" if isinstance(term, Robin) else "inflow"
+            data = name, self._at_points("alpha", term.alpha), self._at_points("g", term.g)
         elif isinstance(term, Penalty) and term.functional in ("G2", "G3"):
             data = term.functional, np.empty(0), self._trace("g", term.g, self._u_dofs)
         else:
-            raise InputError(f"term must be Robin, or a Penalty of G2 or G3, not {term!r}")
+            choices = "Robin, InflowFlux, or a Penalty of G2 or G3"
+            raise InputError(f"term must be {choices}, not {term!r}")
         layouts = {(): "constant", (count,): "cells", (count, points): "points"}
-        needed = ("diffusivity",) if data[0] == "G2" else ()
+        needed = {"G2": ("diffusivity",), "inflow": ("diffusivity", "beta")}.get(data[0], ())
         packed = Batch(dim, layouts, lambda: self.points).pack(equation, needed)
         has_x = integral in ("gradient", "indicator")
         coefficients = floats("x", x, (count, self._dofs)) if has_x else np.empty(0)

@@ -32,6 +32,11 @@ fn diffusivity_and_axisymmetry_give_values_worked_out_by_hand() {
 }
 
 #[test]
+fn the_inflow_term_gives_values_worked_out_by_hand() {
+    Program::build(&source("tests/c/inflow.c"), Link::Shared, &[]).run("");
+}
+
+#[test]
 fn the_readme_snippet_runs() {
     let readme = std::fs::read_to_string(source("README.md")).unwrap();
     let (_, rest) = readme.split_once("```cpp").expect("a C++ block");
