@@ -7,71 +7,46 @@ use crate::domain::Domain;
 use crate::names::quoted;
 use crate::observer::Log;
 use crate::output::numbers::{grouped, position, short};
-use crate::problem_file::{Adapt, Problem};
+use crate::problem_file::Problem;
 
 const LISTED_REGIONS: usize = 5;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    Solved,
-    Converged,
-    MaxDofs,
-    MaxLevels,
-    Floor,
-    RoundOff,
-    Memory,
-    Interrupted,
+pub struct Status {
+    /// The word in the report.
+    pub name: &'static str,
+    /// Why the run stopped short of its goal, if it did.
+    pub shortfall: Option<String>,
 }
 
 impl Status {
     /// Or the error that ended the run, if it was no limit.
     pub fn of<'a>(problem: &Problem, ending: &'a Ending) -> Result<Self, &'a Error> {
-        Ok(match ending {
-            Ending::Failed(Error::OutOfMemory) => Self::Memory,
-            Ending::Failed(error) => return Err(error),
-            _ if problem.adapt.is_none() => Self::Solved,
-            Ending::Converged => Self::Converged,
-            Ending::MaxDofs => Self::MaxDofs,
-            Ending::MaxLevels => Self::MaxLevels,
-            Ending::Floor => Self::Floor,
-            Ending::RoundOff => Self::RoundOff,
-            _ => Self::Interrupted,
-        })
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Solved => "solved",
-            Self::Converged => "converged",
-            Self::MaxDofs => "max_dofs",
-            Self::MaxLevels => "max_levels",
-            Self::Floor => "floor",
-            Self::RoundOff => "round_off",
-            Self::Memory => "memory",
-            Self::Interrupted => "interrupted",
-        }
-    }
-
-    /// Why the run stopped short of its goal, if it did.
-    fn cause(self, adapt: &Adapt) -> Option<String> {
-        Some(match self {
-            Self::Solved | Self::Converged => return None,
-            Self::MaxDofs => format!(
-                "a better mesh would exceed max_dofs = {}",
-                grouped(*adapt.max_dofs)
+        let (name, shortfall) = match (ending, &problem.adapt) {
+            (Ending::Failed(Error::OutOfMemory), _) => (
+                "memory",
+                Some("the next level does not fit into memory".into()),
             ),
-            Self::MaxLevels => format!("max_levels = {} was reached", *adapt.max_levels),
-            Self::Floor => "the error sits in cells that are too small to refine".into(),
-            Self::RoundOff => "round-off, not the mesh, now limits the accuracy".into(),
-            Self::Memory => "the next level does not fit into memory".into(),
-            Self::Interrupted => "the run was interrupted".into(),
-        })
+            (Ending::Failed(error), _) => return Err(error),
+            (_, None) => ("solved", None),
+            (Ending::Converged, _) => (ending.name(), None),
+            (Ending::MaxDofs, Some(adapt)) => {
+                let limit = grouped(*adapt.max_dofs);
+                let cause = format!("a better mesh would exceed max_dofs = {limit}");
+                (ending.name(), Some(cause))
+            }
+            (Ending::MaxLevels, Some(adapt)) => {
+                let cause = format!("max_levels = {} was reached", *adapt.max_levels);
+                (ending.name(), Some(cause))
+            }
+            _ => (ending.name(), Some(ending.to_string())),
+        };
+        Ok(Self { name, shortfall })
     }
 }
 
 /// Says whatever limits the trust that the last level deserves.
 pub fn explain(
-    status: Status,
+    status: &Status,
     problem: &Problem,
     domain: &Domain,
     outcome: &Outcome<Mesh>,
@@ -93,8 +68,8 @@ pub fn explain(
         ));
     }
 
-    let doubts = match &outcome.estimate {
-        Some(estimate) => doubts(estimate, domain),
+    let excess = match &outcome.estimate {
+        Some(estimate) => excess_error(estimate, domain),
         None => Some(
             "the error could not be estimated, as round-off or lack of memory defeated the second solve"
                 .into(),
@@ -102,27 +77,27 @@ pub fn explain(
     };
     match &problem.adapt {
         Some(adapt) => {
-            let Some(cause) = status.cause(adapt) else {
+            let Some(cause) = &status.shortfall else {
                 return;
             };
             let eta = watches_eta.then(|| match &adapt.tolerance {
                 Some(goal) => format!(". η is {eta}, and the tolerance is {}", short(**goal, 6)),
                 None => format!(". η is {eta}, and neither accuracy nor tolerance is set"),
             });
-            let doubts = doubts.map(|doubts| format!(". Do not rely on this result: {doubts}"));
-            let rest: String = eta.into_iter().chain(doubts).collect();
+            let excess = excess.map(|text| format!(". Do not rely on this result: {text}"));
+            let rest: String = eta.into_iter().chain(excess).collect();
             log.warn(&format!("not converged: {cause}{rest}"));
         }
         None => {
-            if let Some(doubts) = doubts {
-                log.warn(&format!("{doubts}. Add [adapt] with an accuracy"));
+            if let Some(text) = excess {
+                log.warn(&format!("{text}. Add [adapt] with an accuracy"));
             }
         }
     }
 }
 
 /// The error that is too large, if one is, and its cause where that is known.
-fn doubts(estimate: &ErrorEstimate, domain: &Domain) -> Option<String> {
+fn excess_error(estimate: &ErrorEstimate, domain: &Domain) -> Option<String> {
     let (quantity, ratio) = estimate.worst;
     if ratio <= 1.0 {
         return None;
@@ -143,11 +118,11 @@ fn doubts(estimate: &ErrorEstimate, domain: &Domain) -> Option<String> {
             "the estimated error of the fluxes through {} {excess}",
             quoted(&domain.fluxes[index].0)
         ),
-        Quantity::WallValues => format!("the estimated error of u on a wall {excess}"),
-        _ => format!(
+        Quantity::Rms => format!(
             "the estimated root mean square error {}",
             beside_range(estimate.rms)
         ),
+        _ => format!("the estimated error of {quantity} {excess}"),
     };
     if let Some(at) = &estimate.unresolved_layer {
         text += &format!(

@@ -97,7 +97,7 @@ impl Run {
         };
 
         let mut log = Log { observer, warnings };
-        ending::explain(status, &problem, &domain, &outcome, &mut log);
+        ending::explain(&status, &problem, &domain, &outcome, &mut log);
         Ok(Solution::new(
             problem,
             domain,

@@ -74,7 +74,7 @@ pub fn record(level: &Level) -> LevelRecord {
 
 impl Report {
     pub(super) fn new(
-        status: Status,
+        status: &Status,
         domain: &Domain,
         outcome: &Outcome<Mesh>,
         warnings: Vec<String>,
@@ -102,7 +102,7 @@ impl Report {
                 )
             });
         Self {
-            status: status.name(),
+            status: status.name,
             cells: last.cells,
             dofs: last.dofs,
             degree: outcome.solution.function_space().element().degree(),

@@ -40,7 +40,7 @@ impl Solution {
         status: Status,
         warnings: Vec<String>,
     ) -> Self {
-        let report = Report::new(status, &domain, &outcome, warnings);
+        let report = Report::new(&status, &domain, &outcome, warnings);
         Self {
             problem,
             domain,
@@ -53,7 +53,7 @@ impl Solution {
 
     /// Whether the run was solved or converged, and did not end at a limit.
     pub fn is_success(&self) -> bool {
-        matches!(self.status, Status::Solved | Status::Converged)
+        self.status.shortfall.is_none()
     }
 
     /// 2 or 3.
