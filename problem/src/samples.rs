@@ -1,21 +1,52 @@
-//! The values of a datum at points all over a mesh.
+//! The values of a datum at points all over a mesh, or its boundary.
 
 use std::array::from_fn;
+use std::iter::zip;
 use std::ops::Range;
 
 use fosls_plugin::Mesh;
-use fosls_plugin::traits::{Coefficient, Point, SimplexMesh, Site};
+use fosls_plugin::traits::{Coefficient, FacetPoints, Point, SimplexMesh, Site};
 
-use crate::facet::between;
+use crate::facet::{Facet, between};
 
 /// The result of sampling a coefficient.
 pub type Evaluated<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
-/// The values as `[point][component]`.
-pub fn sample(datum: &dyn Coefficient, site: &Site<'_>, points: &[Point]) -> Evaluated<Vec<f64>> {
-    let mut values = vec![0.0; points.len() * datum.components()];
-    datum.eval_at(site, points, &mut values)?;
-    Ok(values)
+/// A facet is sampled as if each edge were cut into this many.
+const FACET_CUTS: usize = 8;
+/// Enough to repay a call, and few enough that their points take little memory.
+const FACETS_PER_CALL: usize = 1024;
+
+/// Shows `visit` each facet, evenly spread points on it, and each datum there as `[point][component]`.
+pub fn on_facets<const N: usize>(
+    facets: &[Facet],
+    data: [&dyn Coefficient; N],
+    mut visit: impl FnMut(&Facet, &[Point], [&[f64]; N]),
+) -> Evaluated {
+    for facets in facets.chunks(FACETS_PER_CALL) {
+        let points: Vec<_> = facets
+            .iter()
+            .map(|facet| facet.points(FACET_CUTS))
+            .collect();
+        let batch = zip(facets, &points).map(|(facet, points)| FacetPoints {
+            site: facet.site(),
+            points,
+        });
+        let batch: Vec<_> = batch.collect();
+        let per_facet = data.map(|datum| points[0].len() * datum.components());
+        let mut values = per_facet.map(|count| vec![0.0; facets.len() * count]);
+        for (datum, values) in zip(data, &mut values) {
+            datum.eval_on_facets(&batch, values)?;
+        }
+        for (index, (facet, points)) in zip(facets, &points).enumerate() {
+            visit(
+                facet,
+                points,
+                from_fn(|i| &values[i][index * per_facet[i]..][..per_facet[i]]),
+            );
+        }
+    }
+    Ok(())
 }
 
 /// A point near each corner of each cell, or of evenly spaced runs of cells in a large mesh.
@@ -50,7 +81,9 @@ impl<'a> Samples<'a> {
         for run in &self.runs {
             let points;
             (points, rest) = rest.split_at(run.len() * (self.mesh.dim() + 1));
-            values.extend(sample(datum, &Site::new(self.mesh, run.clone()), points)?);
+            let (site, first) = (Site::new(self.mesh, run.clone()), values.len());
+            values.resize(first + points.len() * datum.components(), 0.0);
+            datum.eval_at(&site, points, &mut values[first..])?;
         }
         Ok(values)
     }

@@ -101,6 +101,29 @@ def test_the_facets_of_a_straight_wall_share_a_call():
     assert result.u(INSIDE) == pytest.approx(INSIDE @ [1, 2], abs=1e-10)
 
 
+def test_a_callable_in_a_region_gets_one_call_for_each_normal():
+    calls = []
+
+    def g(x, y, normal):
+        calls.append((x.size, *normal[:, 0]))
+        return x + 2 * y
+
+    # 8 × 8 squares, whose cells alternate between two regions in stripes along y.
+    x, y = np.meshgrid(*2 * [np.linspace(0, 1, 9)])
+    corners = np.add.outer(9 * np.arange(8), np.arange(8)).reshape(-1, 1, 1)
+    cells = (corners + [[0, 1, 10], [0, 10, 9]]).reshape(-1, 3)
+    stripes = {name: np.flatnonzero(cells[:, 0] % 9 % 2 == i) for i, name in enumerate("ab")}
+    result = solve(
+        mesh=fosls.Mesh(np.c_[x.ravel(), y.ravel()], cells, regions=stripes),
+        equation={"beta": [2, -1], "f": 0},
+        boundary=[{"on": "all", "dirichlet": {"regions": {"a": g, "b": "x + 2*y"}}}],
+        method={"degree": 0},
+    )
+    # The two nodes of each edge in `a`: the left wall, and half of the bottom and of the top.
+    assert sorted(calls[:3]) == [(8, 0, -1), (8, 0, 1), (16, -1, 0)]
+    assert result.u(INSIDE) == pytest.approx(INSIDE @ [1, 2], abs=1e-10)
+
+
 def test_arrays_as_mesh_and_data():
     mesh = fosls.Mesh(
         POINTS, CELLS, boundaries={"inlet": [[0, 3]]}, regions={"a": [0], 7: [1, 2, 3]}

@@ -33,8 +33,6 @@ pub use warning::Warning;
 const ROUND_OFF: f64 = 1e-9;
 /// A velocity from a flow solver meets its walls, and conserves mass, to about this share.
 const SAMPLED_NOISE: f64 = 0.02;
-/// A facet is sampled as if each edge were cut into this many.
-const FACET_CUTS: usize = 8;
 
 /// Samples the data on the mesh, and returns the reasons to doubt that the problem is well-posed.
 ///

@@ -3,9 +3,9 @@
 use fosls_plugin::traits::{Point, SimplexMesh};
 use fosls_plugin::{Mesh, Problem};
 
-use super::{FACET_CUTS, ROUND_OFF, SAMPLED_NOISE, Warning};
+use super::{ROUND_OFF, SAMPLED_NOISE, Warning};
 use crate::facet::{Facet, dot};
-use crate::samples::{Evaluated, sample};
+use crate::samples::{Evaluated, on_facets};
 
 /// From c, and the terms of div β as `[point][term]`. Without terms, β counts as solenoidal.
 pub fn at_points(points: &[Point], dim: usize, c: &[f64], terms: &[f64]) -> Option<Warning> {
@@ -35,9 +35,8 @@ pub fn on_average(
         }
     };
     let (mut net, mut gross, mut area, mut volume) = (0.0, 0.0, 0.0, 0.0);
-    for facet in Facet::all(mesh) {
-        let points = facet.points(FACET_CUTS);
-        let beta = sample(problem.beta(), &facet.site(), &points)?;
+    let facets: Vec<_> = Facet::all(mesh).collect();
+    on_facets(&facets, [problem.beta()], |facet, points, [beta]| {
         for (point, beta) in points.iter().zip(beta.chunks(mesh.dim())) {
             let weight = radius(point) * facet.measure / points.len() as f64;
             let outflow = dot(beta, &facet.normal);
@@ -46,7 +45,7 @@ pub fn on_average(
             area += weight;
             volume += weight * point[0] * facet.normal[0];
         }
-    }
+    })?;
     let reaction = volume * c.iter().copied().fold(0.0, f64::max);
     let noise = SAMPLED_NOISE * (gross + 0.1 * speed * area);
     let share = 2.0 * net / (gross + net);

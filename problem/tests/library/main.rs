@@ -1,5 +1,6 @@
-//! What needs no command: expressions, their derivatives and bounds, and the checks of data.
+//! What needs no command: expressions, their derivatives and bounds, and the data of a run.
 
+mod boundary_data;
 mod bounds;
 mod derivatives;
 mod expressions;

@@ -1,9 +1,11 @@
 //! A Python callable as a coefficient.
 
+use std::collections::BTreeMap;
 use std::error::Error;
+use std::iter::zip;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use fosls_plugin::traits::{Coefficient, Point, Site};
+use fosls_plugin::traits::{Coefficient, FacetPoints, Point, Site};
 use numpy::{IntoPyArray, PyArrayMethods};
 use pyo3::prelude::*;
 
@@ -125,5 +127,28 @@ impl Coefficient for Callback {
         values: &mut [f64],
     ) -> Result<(), Box<dyn Error + Send + Sync>> {
         Ok(self.sample(points, site.normal, values)?)
+    }
+
+    /// One call for each normal, so for each flat wall.
+    fn eval_on_facets(
+        &self,
+        facets: &[FacetPoints<'_>],
+        mut values: &mut [f64],
+    ) -> Result<(), Box<dyn Error + Send + Sync>> {
+        let mut walls: BTreeMap<_, (Vec<Point>, Vec<&mut f64>)> = BTreeMap::new();
+        for facet in facets {
+            let own = values.split_off_mut(..facet.points.len() * self.components());
+            let (points, outputs) = walls
+                .entry(facet.site.normal.map(f64::to_bits))
+                .or_default();
+            points.extend(facet.points);
+            outputs.extend(own.ok_or("too few values")?);
+        }
+        for (normal, (points, outputs)) in walls {
+            let mut samples = vec![0.0; outputs.len()];
+            self.sample(&points, normal.map(f64::from_bits), &mut samples)?;
+            zip(outputs, samples).for_each(|(output, sample)| *output = sample);
+        }
+        Ok(())
     }
 }

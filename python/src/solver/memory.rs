@@ -1,7 +1,8 @@
 //! The values of a callable at small sets of points that it has been asked for.
 //!
-//! The solver samples facets, and cells with rough data, one at a time, and again on every level that
-//! leaves them unrefined. For so few points, a call of NumPy code costs far more than its arithmetic.
+//! The solver samples the facets of a curved wall, and facets and cells with rough data, one at a
+//! time, and again on every level that leaves them unrefined. For so few points, a call of NumPy code
+//! costs far more than its arithmetic.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -35,18 +36,14 @@ impl Memory {
             values.copy_from_slice(known);
             return Ok(());
         }
-        compute(values).map(|()| self.keep(arguments, values))
-    }
-
-    pub fn keep(&self, arguments: [&[f64]; 2], values: &[f64]) {
-        let (Some(key), mut entries) = (key(arguments), self.entries()) else {
-            return;
-        };
+        compute(values)?;
+        let mut entries = self.entries();
         if entries.numbers > MOST_NUMBERS {
             *entries = Entries::default();
         }
         entries.numbers += key.len() + values.len();
-        entries.values.insert(key, Box::from(values));
+        entries.values.insert(key, Box::from(&*values));
+        Ok(())
     }
 
     fn entries(&self) -> MutexGuard<'_, Entries> {

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use fosls_plugin::traits::{Coefficient, Enclosure, Point, Site};
+use fosls_plugin::traits::{Coefficient, Enclosure, FacetPoints, Point, Site};
 
 use crate::expression::{Expression, Program};
 use crate::samples::Evaluated;
@@ -127,6 +127,44 @@ struct Sum {
     fields: Vec<(Arc<dyn Coefficient>, Vec<Use>)>,
 }
 
+impl Sum {
+    /// At `batches` of points with one normal each. `sample` evaluates a field at all of them.
+    fn add_up<'a>(
+        &self,
+        batches: impl Iterator<Item = (&'a [Point], Point)>,
+        values: &mut [f64],
+        sample: impl Fn(&dyn Coefficient, &mut [f64]) -> Evaluated,
+    ) -> Evaluated {
+        let (components, terms) = (self.components(), self.weights.outputs());
+        let (mut count, mut weights) = (0, Vec::new());
+        for (points, normal) in batches {
+            let first = count;
+            count += points.len();
+            weights.resize(count * terms, 0.0);
+            self.known.eval(
+                points,
+                normal,
+                &mut values[first * components..count * components],
+            );
+            self.weights
+                .eval(points, normal, &mut weights[first * terms..]);
+        }
+        for (field, uses) in &self.fields {
+            let mut samples = vec![0.0; count * field.components()];
+            sample(&**field, &mut samples)?;
+            let inputs = samples
+                .chunks(field.components())
+                .zip(weights.chunks(terms));
+            for (values, (samples, weights)) in values.chunks_mut(components).zip(inputs) {
+                for one in uses {
+                    values[one.output] += weights[one.weight] * samples[one.component];
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
 impl Coefficient for Sum {
     fn components(&self) -> usize {
         self.known.outputs()
@@ -138,22 +176,17 @@ impl Coefficient for Sum {
     }
 
     fn eval_at(&self, site: &Site<'_>, points: &[Point], values: &mut [f64]) -> Evaluated {
-        self.known.eval(points, site.normal, values);
-        let mut weights = vec![0.0; points.len() * self.weights.outputs()];
-        self.weights.eval(points, site.normal, &mut weights);
-        for (field, uses) in &self.fields {
-            let mut samples = vec![0.0; points.len() * field.components()];
-            field.eval_at(site, points, &mut samples)?;
-            let inputs = samples
-                .chunks(field.components())
-                .zip(weights.chunks(self.weights.outputs()));
-            for (values, (samples, weights)) in values.chunks_mut(self.components()).zip(inputs) {
-                for one in uses {
-                    values[one.output] += weights[one.weight] * samples[one.component];
-                }
-            }
-        }
-        Ok(())
+        let batches = [(points, site.normal)].into_iter();
+        self.add_up(batches, values, |field, samples| {
+            field.eval_at(site, points, samples)
+        })
+    }
+
+    fn eval_on_facets(&self, facets: &[FacetPoints<'_>], values: &mut [f64]) -> Evaluated {
+        let batches = facets.iter().map(|facet| (facet.points, facet.site.normal));
+        self.add_up(batches, values, |field, samples| {
+            field.eval_on_facets(facets, samples)
+        })
     }
 
     /// Under weights that vary, the spread would need the fields' sizes, which are unknown.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fosls_plugin::traits::{Coefficient, Enclosure, Point, Site};
+use fosls_plugin::traits::{Coefficient, Enclosure, FacetPoints, Point, Site};
 
 use super::formula::{Formula, compile};
 use super::reader::Reader;
@@ -187,6 +187,10 @@ impl Coefficient for Revolved {
 
     fn eval_at(&self, site: &Site<'_>, points: &[Point], values: &mut [f64]) -> Evaluated {
         self.source.eval_at(site, points, values)
+    }
+
+    fn eval_on_facets(&self, facets: &[FacetPoints<'_>], values: &mut [f64]) -> Evaluated {
+        self.source.eval_on_facets(facets, values)
     }
 
     fn enclose(&self, site: &Site<'_>, corners: &[Point]) -> Option<Enclosure> {

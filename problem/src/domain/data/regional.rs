@@ -1,11 +1,14 @@
 //! A coefficient that is another one in each region.
 
 use std::collections::BTreeMap;
+use std::iter::zip;
 use std::sync::Arc;
 
-use fosls_plugin::traits::{Coefficient, Enclosure, Point, Site};
+use fosls_plugin::traits::{Coefficient, Enclosure, FacetPoints, Point, Site};
 
 use crate::samples::Evaluated;
+
+const OUTSIDE: &str = "a datum was asked for outside its regions";
 
 /// Cheap to clone.
 #[derive(Clone)]
@@ -59,14 +62,35 @@ impl Coefficient for Regional {
                 |&cell: &usize| site.mesh.cell_groups(cell) != site.mesh.cell_groups(start);
             run.cells = start..(start..cells.end).find(differs).unwrap_or(cells.end);
             let (from, to) = (first_point(start), first_point(run.cells.end));
-            let piece = self
-                .in_cell(site, start)
-                .ok_or("a datum was asked for outside its regions")?;
+            let piece = self.in_cell(site, start).ok_or(OUTSIDE)?;
             piece.eval_at(
                 &run,
                 &points[from..to],
                 &mut values[from * components..to * components],
             )?;
+        }
+        Ok(())
+    }
+
+    /// One call for each region.
+    fn eval_on_facets(&self, facets: &[FacetPoints<'_>], mut values: &mut [f64]) -> Evaluated {
+        if let Self::Uniform(all) = self {
+            return all.eval_on_facets(facets, values);
+        }
+        let mut regions: BTreeMap<_, (Vec<_>, Vec<_>)> = BTreeMap::new();
+        for facet in facets {
+            let own = values.split_off_mut(..facet.points.len() * self.components());
+            let groups = facet.site.mesh.cell_groups(facet.site.cells.start);
+            let (facets, outputs) = regions.entry(groups).or_default();
+            facets.push(facet.clone());
+            outputs.extend(own.ok_or("too few values")?);
+        }
+        for (facets, outputs) in regions.into_values() {
+            let site = &facets[0].site;
+            let piece = self.in_cell(site, site.cells.start).ok_or(OUTSIDE)?;
+            let mut samples = vec![0.0; outputs.len()];
+            piece.eval_on_facets(&facets, &mut samples)?;
+            zip(outputs, samples).for_each(|(output, sample)| *output = sample);
         }
         Ok(())
     }
