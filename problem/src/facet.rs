@@ -2,28 +2,14 @@
 
 use std::array::from_fn;
 
+use fosls_core::point::{cross, difference, dot, norm};
 use fosls_plugin::traits::{Point, SimplexMesh, Site};
 use fosls_plugin::{Boundary, Mesh};
 
+use crate::geometry::magnitude;
+
 /// A vertex is on the axis if its radius is below this share of the facet's size.
 const ON_AXIS: f64 = 1e-10;
-
-pub fn difference(a: Point, b: Point) -> Point {
-    from_fn(|j| a[j] - b[j])
-}
-
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-pub fn length(vector: &[f64]) -> f64 {
-    vector.iter().fold(0.0, |sum, x| x.hypot(sum))
-}
-
-/// The point at this `share` of the way. A coordinate that both ends have stays exact.
-pub fn between(from: Point, to: Point, share: f64) -> Point {
-    from_fn(|j| from[j] + share * (to[j] - from[j]))
-}
 
 /// An edge of a 2D mesh or a triangle of a 3D one.
 #[derive(Clone, Copy)]
@@ -57,10 +43,9 @@ impl<'a> Facet<'a> {
         } else {
             difference(corners[2], corners[0])
         };
-        let across: Point =
-            from_fn(|j| a[(j + 1) % 3] * b[(j + 2) % 3] - a[(j + 2) % 3] * b[(j + 1) % 3]);
+        let across = cross(a, b);
         let outwards = difference(corners[0], mesh.vertex(mesh.cell(cell)[side]));
-        let size = length(&across).copysign(dot(&across, &outwards));
+        let size = magnitude(&across).copysign(dot(across, outwards));
         let (normal, measure) = (across.map(|x| x / size), 0.5 * size.abs());
         Self {
             mesh,
@@ -86,7 +71,7 @@ impl<'a> Facet<'a> {
     }
 
     pub fn diameter(&self) -> f64 {
-        let edge = |i: usize| length(&difference(self.corners[i], self.corners[(i + 1) % 3]));
+        let edge = |i: usize| norm(difference(self.corners[i], self.corners[(i + 1) % 3]));
         edge(0).max(edge(1)).max(edge(2))
     }
 

@@ -29,6 +29,7 @@ pub mod expression;
 mod facet;
 mod failure;
 pub mod field;
+mod geometry;
 pub mod grid;
 pub mod limits;
 pub mod mesh_file;
@@ -39,7 +40,6 @@ pub mod problem_file;
 mod run;
 mod samples;
 pub mod text;
-mod vector;
 pub mod well_posedness;
 
 pub use failure::Failure;

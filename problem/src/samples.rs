@@ -7,7 +7,8 @@ use std::ops::Range;
 use fosls_plugin::Mesh;
 use fosls_plugin::traits::{Coefficient, FacetPoints, Point, SimplexMesh, Site};
 
-use crate::facet::{Facet, between};
+use crate::facet::Facet;
+use crate::geometry::between;
 
 /// The result of sampling a coefficient.
 pub type Evaluated<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;

@@ -1,6 +1,7 @@
 //! Metrics as `[metric][entry]`, with the upper triangle by rows.
 
 use fosls_core::metric::{self, LogMean, Metric, Step};
+use fosls_core::point::difference;
 use numpy::{IntoPyArray, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
@@ -131,8 +132,7 @@ pub fn graded_metrics<'py>(
         let exists = edge.iter().all(|&end| end < points.len());
         require(exists, "edges name a point that does not exist")?;
         for (from, to) in [(edge[0], edge[1]), (edge[1], edge[0])] {
-            let (start, end) = (padded(points[from]), padded(points[to]));
-            let offset = std::array::from_fn(|i| end[i] - start[i]);
+            let offset = difference(padded(points[to]), padded(points[from]));
             let limited = graded[to].graded(&graded[from], &offset, growth);
             graded[to] = limited.or_raise()?;
         }

@@ -5,7 +5,6 @@ mod first_mesh;
 mod outline;
 mod parts;
 
-use std::array::from_fn;
 use std::collections::BTreeSet;
 
 use fosls_plugin::traits::{Point, SimplexMesh};
@@ -13,6 +12,7 @@ use fosls_plugin::{Boundary, Mesh};
 
 use crate::facet::Facet;
 use crate::failure::Failure;
+use crate::geometry::padded;
 use crate::mesh_file::Simplices;
 use crate::names::{fold, nearest, quoted};
 use crate::observer::Log;
@@ -30,11 +30,6 @@ pub struct Domain {
     /// The name and the facets of each listed flux.
     pub fluxes: Vec<(String, Boundary)>,
     pub probes: Vec<Point>,
-}
-
-/// Two or three coordinates as a point.
-pub fn padded(coordinates: &[f64]) -> Point {
-    from_fn(|j| coordinates.get(j).copied().unwrap_or(0.0))
 }
 
 impl Domain {

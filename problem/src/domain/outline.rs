@@ -3,10 +3,11 @@
 
 use std::collections::HashMap;
 
+use fosls_core::point::{difference, norm};
 use fosls_plugin::traits::{Point, SimplexMesh};
 use fosls_plugin::{Locator, Mesh};
 
-use crate::facet::{Facet, difference, length};
+use crate::facet::Facet;
 
 /// Facets that turn by more than this, in radians, meet at a corner. A hexagon may be a circle.
 const SHARPEST_BEND: f64 = 1.1;
@@ -35,7 +36,7 @@ impl Outline {
                 .vertices
                 .iter()
                 .flat_map(|vertex| normals[vertex].iter().take(MOST_NEIGHBOURS));
-            let turns = neighbours.map(|&normal| length(&difference(normal, facet.normal)));
+            let turns = neighbours.map(|&normal| norm(difference(normal, facet.normal)));
             let turn = turns
                 .filter(|&turn| turn < SHARPEST_BEND)
                 .fold(0.0, f64::max);
@@ -43,7 +44,7 @@ impl Outline {
             let centre = facet.centre();
             let known = facet
                 .curved(centre)
-                .map_or(0.0, |point| length(&difference(point, centre)));
+                .map_or(0.0, |point| norm(difference(point, centre)));
             let gap = (facet.diameter() * (0.25 * turn + ROUNDING)).max(2.0 * known);
             for vertex in facet.vertices {
                 let widest = gaps.entry(vertex).or_insert(gap);

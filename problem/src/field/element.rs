@@ -2,12 +2,12 @@
 
 use std::array::from_fn;
 
-use fosls_plugin::search::closest_point;
+use fosls_core::point::{closest_point, difference, dot};
 use fosls_plugin::traits::Point;
 
 use super::source::Source;
+use crate::geometry::{inverse, largest};
 use crate::grid::{Interpolation, Shape};
-use crate::vector::{dot, inverse, largest, minus};
 
 /// A point is in a cell within this distance in local coordinates. It allows for round-off in cells
 /// stretched 1e7:1, and changes a value by as small a share of its change over the cell.
@@ -69,8 +69,10 @@ impl<'a> Element<'a> {
         let nodes = grid.nodes_of(cell);
         (self.cell, self.origin) = (cell, grid.points[nodes[0] as usize]);
         self.nodes.clear();
-        self.nodes
-            .extend(grid.places(nodes).map(|place| minus(place, self.origin)));
+        self.nodes.extend(
+            grid.places(nodes)
+                .map(|place| difference(place, self.origin)),
+        );
         self.map.clear();
         self.map.extend(self.interpolation.fit(&self.nodes));
         if self.shape() == Shape::Pyramid {
@@ -102,8 +104,8 @@ impl<'a> Element<'a> {
     /// The local coordinates of a point, if it is in the cell.
     #[inline]
     pub fn locate(&self, point: Point) -> Option<Point> {
-        let (target, shape) = (minus(point, self.origin), self.shape());
-        let gap = minus(target, self.centre);
+        let (target, shape) = (difference(point, self.origin), self.shape());
+        let gap = difference(target, self.centre);
         let mut local = self.inverse?.map(|row| dot(row, gap));
         if !self.is_affine {
             local = self.newton(target, from_fn(|j| local[j] + shape.centre()[j]))?;
@@ -120,7 +122,7 @@ impl<'a> Element<'a> {
                 return None;
             }
             local = local.map(|x| x.clamp(-REACH, REACH));
-            let gap = minus(target, self.interpolation.value(&self.map, local));
+            let gap = difference(target, self.interpolation.value(&self.map, local));
             let step = self.inverse_at(local)?.map(|row| dot(row, gap));
             local = from_fn(|j| local[j] + step[j]);
             if largest(step) < CONVERGED {
@@ -133,7 +135,7 @@ impl<'a> Element<'a> {
     /// The local coordinates of the point of the cell's surface that is closest to one outside, and
     /// its distance. A curved facet counts as flat between its nodes.
     pub fn closest(&self, point: Point) -> (Point, f64) {
-        let (target, shape) = (minus(point, self.origin), self.shape());
+        let (target, shape) = (difference(point, self.origin), self.shape());
         let mut best = ([0.0; 3], f64::INFINITY);
         for tile in self.interpolation.surface() {
             let (count, mut corners) = (shape.dim(), [[0.0; 3]; 3]);

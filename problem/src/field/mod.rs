@@ -16,10 +16,10 @@ use std::sync::Arc;
 use fosls_plugin::traits::{Coefficient, Enclosure, Point, SimplexMesh, Site};
 use rayon::prelude::*;
 
+use crate::geometry::mean;
 use crate::grid::{Grid, Purpose, Result, Rows, position};
 use crate::names::quoted;
 use crate::output::numbers::short;
-use crate::vector::mean;
 pub use choice::Wanted;
 use extremes::Extremes;
 use sampler::Sampler;

@@ -3,13 +3,13 @@
 use std::array::from_fn;
 use std::fmt;
 
+use fosls_core::point::difference;
 use fosls_plugin::search::{Bounds, BoxTree};
 use fosls_plugin::traits::Point;
 
 use super::{Wanted, choice, layer};
 use crate::grid::{Array, FileError, Grid, Interpolations, Result, Rows, position, require};
 use crate::names::quoted;
-use crate::vector::minus;
 
 /// Between its nodes, a cell bulges by at most this many times what they show.
 const BULGE: f64 = 2.0;
@@ -135,10 +135,10 @@ fn bounds(grid: &Grid, interpolations: &Interpolations, cell: usize) -> Bounds {
         let straight: Vec<_> = linear.fit(&places).collect();
         let mut bulge = [0.0_f64; 3];
         for (&node, &place) in interpolations.of(kind).nodes.iter().zip(&places) {
-            let gap = minus(place, linear.value(&straight, kind.shape.local(node)));
+            let gap = difference(place, linear.value(&straight, kind.shape.local(node)));
             bulge = from_fn(|j| bulge[j].max(BULGE * gap[j].abs()));
         }
-        bounds.low = minus(bounds.low, bulge);
+        bounds.low = difference(bounds.low, bulge);
         bounds.high = from_fn(|j| bounds.high[j] + bulge[j]);
     }
     bounds.widened(ROUND_OFF * bounds.magnitude())

@@ -6,8 +6,8 @@ use fosls_plugin::{CellGroup, CurvedFacet, FacetGroup, Mesh, MeshError};
 
 use super::Simplices;
 use super::patch::{ON_FACET, Patch, share};
+use crate::geometry::mean;
 use crate::grid::{FileError, Interpolations, Result, position, require};
-use crate::vector::mean;
 
 /// The pieces of a curved facet must make it up to within this share, which allows for a thousand
 /// corners that are each just on it.

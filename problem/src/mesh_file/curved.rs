@@ -1,11 +1,11 @@
 //! The shape of the boundary, from the faces of higher-order cells that have no neighbour.
 
+use fosls_core::point::difference;
 use hashbrown::HashMap;
 
 use super::patch::Patch;
 use super::split::Split;
 use crate::grid::{Grid, Interpolation, Interpolations, NodeIndex};
-use crate::vector::minus;
 
 /// The boundary facets that are not flat.
 pub(super) fn boundary(grid: &Grid, dim: usize, split: &Split) -> Vec<Patch> {
@@ -51,7 +51,7 @@ fn patches(
     let origin = grid.points[corners[face[0]] as usize];
     let nodes: Vec<_> = grid
         .places(grid.nodes_of(cell))
-        .map(|node| minus(node, origin))
+        .map(|node| difference(node, origin))
         .collect();
     let map: Vec<_> = interpolation.fit(&nodes).collect();
     let (mut parts, mut order) = (vec![face.to_vec()], usize::from(kind.order));

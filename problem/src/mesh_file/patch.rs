@@ -2,11 +2,12 @@
 
 use std::array::from_fn;
 
+use fosls_core::point::{cross, difference, dot};
 use fosls_plugin::search::Bounds;
 use fosls_plugin::traits::Point;
 
+use crate::geometry::{inverse, largest};
 use crate::grid::{CellType, Interpolation, Shape};
-use crate::vector::{cross, dot, inverse, largest, minus};
 
 /// A facet is flat unless a node is off its place by this share of its size. Meshers leave about
 /// 1e-11 on straight sides.
@@ -61,7 +62,7 @@ impl Patch {
         let edge = |i: usize| {
             self.corners
                 .get(i)
-                .map_or([0.0; 3], |&end| minus(end, self.corners[0]))
+                .map_or([0.0; 3], |&end| difference(end, self.corners[0]))
         };
         Surface {
             patch: self,
@@ -97,7 +98,7 @@ impl Surface<'_> {
         if let Some(corner) = corners.iter().position(|&corner| corner == vertex) {
             return Some(from_fn(|i| f64::from(i == corner)));
         }
-        let gap = |weights| minus(minus(vertex, corners[0]), self.offset(weights));
+        let gap = |weights| difference(difference(vertex, corners[0]), self.offset(weights));
         let mut weights: Weights = from_fn(|i| f64::from(i < corners.len()) / corners.len() as f64);
         for _ in 0..NEWTON_STEPS {
             let slopes = self
@@ -129,7 +130,7 @@ impl Surface<'_> {
                 let mix = |of: &[Point]| -> Point {
                     from_fn(|j| of.iter().zip(shares).map(|(x, share)| share * x[j]).sum())
                 };
-                let shift = minus(self.offset(mix(weights)), mix(&images));
+                let shift = difference(self.offset(mix(weights)), mix(&images));
                 nodes.push(from_fn(|j| mix(vertices)[j] + shift[j]));
             }
         }

@@ -1,11 +1,11 @@
 //! Cells that touch without sharing their nodes.
 
+use fosls_core::point::{difference, norm};
 use fosls_plugin::search::{Bounds, BoxTree};
 use fosls_plugin::traits::Point;
 use hashbrown::HashSet;
 
 use crate::grid::{Grid, NodeIndex};
-use crate::vector::{length, minus};
 
 /// Copies of a node lie within this share of its shortest edge. More could join the sides of a thin
 /// gap, and less would miss copies in single precision.
@@ -27,7 +27,7 @@ pub(super) fn join(grid: &mut Grid, dim: usize) {
         for &node in corners {
             let edges = grid
                 .places(corners)
-                .map(|other| length(minus(other, grid.points[node as usize])));
+                .map(|other| norm(difference(other, grid.points[node as usize])));
             shortest[node as usize] = edges
                 .filter(|&edge| edge > 0.0)
                 .fold(shortest[node as usize], f64::min);

@@ -6,10 +6,11 @@
 //! its centre if that would fold. Ranking by height rather than by number makes the diagonals of a
 //! thin layer parallel, and the result independent of the numbering.
 
+use fosls_core::point::{cross, difference, dot};
 use fosls_plugin::traits::Point;
 
+use crate::geometry::mean;
 use crate::grid::{FileError, Grid, NodeIndex, Result, Shape, position};
-use crate::vector::{cross, dot, mean, minus};
 
 /// Directions that no mesh is aligned with. The later ones are tried if a cell folds.
 const DIRECTIONS: [Point; 3] = [
@@ -152,7 +153,7 @@ fn distinct(polygon: impl Iterator<Item = NodeIndex>) -> Vec<NodeIndex> {
 
 fn normal(triangle: [NodeIndex; 3], points: &[Point]) -> Point {
     let [a, b, c] = triangle.map(|node| points[node as usize]);
-    cross(minus(b, a), minus(c, a))
+    cross(difference(b, a), difference(c, a))
 }
 
 /// The smallest tetrahedron of a cone over the whole, which is not positive if the cone folds.
@@ -160,7 +161,7 @@ fn least_share(apex: Point, base: &[[NodeIndex; 3]], points: &[Point]) -> f64 {
     let volume = |&triangle: &[NodeIndex; 3]| {
         dot(
             normal(triangle, points),
-            minus(points[triangle[0] as usize], apex),
+            difference(points[triangle[0] as usize], apex),
         )
     };
     let whole: f64 = base.iter().map(volume).sum();

@@ -2,10 +2,12 @@
 
 use std::io::{self, Write};
 
+use fosls_core::point::difference;
 use fosls_plugin::traits::Point;
 use rayon::prelude::*;
 
 use super::{Results, Sample};
+use crate::geometry::magnitude;
 
 /// The solution at the points of one line.
 pub struct Profile {
@@ -27,9 +29,7 @@ impl Profile {
 
     /// Of the point with this index, from the first.
     pub(super) fn distance(&self, index: usize) -> f64 {
-        (0..3).fold(0.0, |sum, j| {
-            (self.positions[index][j] - self.positions[0][j]).hypot(sum)
-        })
+        magnitude(&difference(self.positions[index], self.positions[0]))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use fosls_core::point::{cross, difference, dot};
 use fosls_plugin::traits::Point;
 use hashbrown::HashMap;
 use rayon::prelude::*;
@@ -51,13 +52,9 @@ fn lattice(dim: usize, degree: usize) -> Vec<Weights> {
 }
 
 fn is_positive(dim: usize, corners: &[Point; 4]) -> bool {
-    let [a, b, c]: [Point; 3] = from_fn(|i| from_fn(|j| corners[i + 1][j] - corners[0][j]));
-    let normal: Point =
-        from_fn(|j| a[(j + 1) % 3] * b[(j + 2) % 3] - a[(j + 2) % 3] * b[(j + 1) % 3]);
-    match dim {
-        2 => normal[2] > 0.0,
-        _ => (0..3).map(|j| normal[j] * c[j]).sum::<f64>() > 0.0,
-    }
+    let [a, b, c] = from_fn(|i| difference(corners[i + 1], corners[0]));
+    let third = if dim == 2 { [0.0, 0.0, 1.0] } else { c };
+    dot(cross(a, b), third) > 0.0
 }
 
 impl Nodes {

@@ -9,8 +9,9 @@ use rayon::prelude::*;
 
 use super::ending::Status;
 use super::report::Report;
-use crate::domain::{Domain, padded};
+use crate::domain::Domain;
 use crate::failure::Failure;
+use crate::geometry::padded;
 use crate::output::{Arrays, Barycentric, OutputDirectory, Profile, Results, Sample, Window};
 use crate::problem_file::Problem;
 

@@ -3,8 +3,8 @@
 use fosls_plugin::traits::{Coefficient, SimplexMesh};
 
 use crate::domain::Domain;
-use crate::facet::length;
 use crate::failure::Failure;
+use crate::geometry::magnitude;
 use crate::output::numbers::{position, short};
 use crate::problem_file::Problem;
 use crate::samples::Samples;
@@ -23,7 +23,7 @@ pub fn require_symmetry(problem: &Problem, domain: &Domain) -> Result<(), Failur
     for (k, at) in samples.of(matrix)?.chunks(dim * dim).zip(&samples.points) {
         for (i, j) in (0..dim).flat_map(|i| (0..i).map(move |j| (i, j))) {
             // Single precision in a file rounds the two entries apart.
-            if (k[i * dim + j] - k[j * dim + i]).abs() > 1e-6 * length(k) {
+            if (k[i * dim + j] - k[j * dim + i]).abs() > 1e-6 * magnitude(k) {
                 let [above, below] = [k[j * dim + i], k[i * dim + j]].map(|entry| short(entry, 7));
                 let place = position(&at[..dim]);
                 return Err(datum.error(format!(

@@ -1,10 +1,12 @@
 //! Tests α + ½ β·n ≥ 0 wherever u is not given.
 
+use fosls_core::point::dot;
 use fosls_plugin::traits::{Point, SimplexMesh};
 use fosls_plugin::{ConditionKind, Error, Mesh, Problem};
 
 use super::Warning;
-use crate::facet::{Facet, dot, length};
+use crate::facet::Facet;
+use crate::geometry::{magnitude, padded};
 use crate::samples::on_facets;
 
 /// Flow along a curved wall crosses its flat facets at less than this angle, in both directions.
@@ -21,10 +23,10 @@ pub fn open_inflows(problem: &Problem, mesh: &Mesh, noise: f64) -> Result<Vec<Wa
         let (mut least, mut worst) = (-0.5 * noise, None);
         let visit = |facet: &Facet, points: &[Point], [beta, alpha]: [&[f64]; 2]| {
             let beta_at = |i: usize| &beta[i * dim..][..dim];
-            let margin = |i: usize| alpha[i] + 0.5 * dot(beta_at(i), &facet.normal);
+            let margin = |i: usize| alpha[i] + 0.5 * dot(padded(beta_at(i)), facet.normal);
             let all_negative = (0..points.len()).all(|i| margin(i) < 0.0);
             for i in 0..points.len() {
-                let is_plain = all_negative || margin(i) < -0.5 * GRAZING * length(beta_at(i));
+                let is_plain = all_negative || margin(i) < -0.5 * GRAZING * magnitude(beta_at(i));
                 if is_plain && margin(i) < least {
                     (least, worst) = (margin(i), Some((alpha[i], points[i])));
                 }

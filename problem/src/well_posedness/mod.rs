@@ -25,7 +25,7 @@ mod warning;
 use fosls_plugin::traits::{Coefficient, SimplexMesh};
 use fosls_plugin::{Datum, Error, Mesh, Problem};
 
-use crate::facet::length;
+use crate::geometry::magnitude;
 use crate::samples::Samples;
 pub use warning::Warning;
 
@@ -70,7 +70,7 @@ pub(crate) fn warnings(
     let c = samples.of(problem.c()).map_err(Error::External)?;
     let terms = divergence.map_or(Ok(Vec::new()), |terms| samples.of(terms));
     let terms = terms.map_err(Error::External)?;
-    let speeds = beta.chunks(mesh.dim()).map(length);
+    let speeds = beta.chunks(mesh.dim()).map(magnitude);
     let speed = speeds.filter(|speed| speed.is_finite()).fold(0.0, f64::max);
 
     let mut reaction = reaction::at_points(&samples.points, mesh.dim(), &c, &terms);

@@ -1,10 +1,12 @@
 //! Tests c − ½ div β ≥ 0.
 
+use fosls_core::point::dot;
 use fosls_plugin::traits::{Point, SimplexMesh};
 use fosls_plugin::{Mesh, Problem};
 
 use super::{ROUND_OFF, SAMPLED_NOISE, Warning};
-use crate::facet::{Facet, dot};
+use crate::facet::Facet;
+use crate::geometry::padded;
 use crate::samples::{Evaluated, on_facets};
 
 /// From c, and the terms of div β as `[point][term]`. Without terms, β counts as solenoidal.
@@ -39,7 +41,7 @@ pub fn on_average(
     on_facets(&facets, [problem.beta()], |facet, points, [beta]| {
         for (point, beta) in points.iter().zip(beta.chunks(mesh.dim())) {
             let weight = radius(point) * facet.measure / points.len() as f64;
-            let outflow = dot(beta, &facet.normal);
+            let outflow = dot(padded(beta), facet.normal);
             net += weight * outflow;
             gross += weight * outflow.abs();
             area += weight;

@@ -2,12 +2,14 @@
 
 use std::array::from_fn;
 
+use fosls_core::point::{difference, norm};
 use fosls_plugin::Mesh;
 use fosls_plugin::traits::Point;
 
 use super::split::Cuts;
 use super::{Part, is_at_vertex};
-use crate::facet::{Facet, between, difference, length};
+use crate::facet::Facet;
+use crate::geometry::between;
 use crate::problem_file::InputError;
 
 /// A switch takes some hundred bounds. A condition that needs this many on one edge is borderline
@@ -35,7 +37,7 @@ fn switches(part: &Part, facet: &Facet) -> Result<Vec<Point>, InputError> {
         let point = between(start, end, share);
         facet.curved(point).unwrap_or(point)
     };
-    let size = length(&start).max(length(&end)) / facet.measure;
+    let size = norm(start).max(norm(end)) / facet.measure;
     let (mut found, mut last, mut pending) = (Vec::<f64>::new(), None, vec![[0.0, 1.0]]);
     for _ in 0..MOST_BOUNDS {
         let Some([from, to]) = pending.pop() else {

@@ -6,8 +6,9 @@ use fosls_plugin::traits::{Point, SimplexMesh};
 use super::split::Cuts;
 use super::{Part, is_at_vertex};
 use crate::expression::{Bounds, Program};
-use crate::facet::{Facet, between};
+use crate::facet::Facet;
 use crate::failure::Failure;
+use crate::geometry::between;
 use crate::mesh_file::Simplices;
 use crate::observer::Log;
 

@@ -7,11 +7,12 @@ mod edges;
 mod faces;
 mod split;
 
+use fosls_core::point::{difference, norm};
 use fosls_plugin::traits::{Point, SimplexMesh};
 use fosls_plugin::{Boundary, Mesh};
 
 use crate::expression::{Expression, Program};
-use crate::facet::{Facet, difference, length};
+use crate::facet::Facet;
 use crate::failure::Failure;
 use crate::mesh_file::{Group, Simplices};
 use crate::observer::Log;
@@ -72,7 +73,7 @@ fn is_at_vertex(start: Point, end: Point, share: f64) -> bool {
     let along = difference(end, start);
     let near = if share < 0.5 { start } else { end };
     let size: f64 = (0..3).map(|j| (near[j] * along[j]).abs()).sum();
-    share.min(1.0 - share) <= (1e-9 + 2e-7 * size / length(&along).powi(2)).min(1e-4)
+    share.min(1.0 - share) <= (1e-9 + 2e-7 * size / norm(along).powi(2)).min(1e-4)
 }
 
 struct Part<'a> {

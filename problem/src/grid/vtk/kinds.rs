@@ -2,9 +2,10 @@
 
 use std::fmt::Display;
 
+use fosls_core::point::{difference, norm};
+
 use crate::grid::cell_type::Numbering;
 use crate::grid::{CellType, FileError, Grid, Interpolation, NodeIndex, Result, Shape, require};
-use crate::vector::{length, minus};
 
 /// The highest order of a Lagrange cell that is recognised.
 const HIGHEST_ORDER: usize = 100;
@@ -108,7 +109,7 @@ impl Kind {
                 .map(|node| linear.value(&straight, shape.local(node)));
             expected
                 .zip(&places)
-                .map(|(a, &b)| length(minus(a, b)))
+                .map(|(a, &b)| norm(difference(a, b)))
                 .sum()
         };
         for numbering in [Numbering::Vtk8, Numbering::Gmsh] {

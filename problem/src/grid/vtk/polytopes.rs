@@ -2,8 +2,8 @@
 
 use hashbrown::HashMap;
 
+use crate::geometry::mean;
 use crate::grid::{CellType, Grid, NodeIndex, Shape};
-use crate::vector::mean;
 
 /// The points that were added after a piece's own.
 #[derive(Default)]

@@ -1,27 +1,23 @@
-//! Arithmetic on points.
+//! The arithmetic on points that [`fosls_core::point`] lacks.
 
 use std::array::from_fn;
 
+use fosls_core::point::{cross, difference, dot, moved};
 use fosls_plugin::traits::Point;
 
-#[inline]
-pub fn minus(a: Point, b: Point) -> Point {
-    from_fn(|j| a[j] - b[j])
+/// Two or three coordinates as a point.
+pub fn padded(coordinates: &[f64]) -> Point {
+    from_fn(|j| coordinates.get(j).copied().unwrap_or(0.0))
 }
 
-#[inline]
-pub fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+/// The point at this `share` of the way. A coordinate that both ends have stays exact.
+pub fn between(from: Point, to: Point, share: f64) -> Point {
+    moved(from, share, difference(to, from))
 }
 
-#[inline]
-pub fn cross(a: Point, b: Point) -> Point {
-    from_fn(|j| a[(j + 1) % 3] * b[(j + 2) % 3] - a[(j + 2) % 3] * b[(j + 1) % 3])
-}
-
-#[inline]
-pub fn length(a: Point) -> f64 {
-    dot(a, a).sqrt()
+/// The Euclidean norm of any number of components, whose squares may overflow or underflow.
+pub fn magnitude(components: &[f64]) -> f64 {
+    components.iter().fold(0.0, |sum, x| x.hypot(sum))
 }
 
 /// The largest absolute entry.
