@@ -41,7 +41,7 @@ pub enum ConditionKind {
 pub struct BoundaryCondition {
     kind: ConditionKind,
     alpha: Arc<dyn Coefficient>,
-    g: Arc<dyn Coefficient>,
+    pub(crate) g: Arc<dyn Coefficient>,
     on: Boundary,
 }
 

@@ -5,6 +5,7 @@ use crate::error::{Datum, Error};
 use crate::problem::Problem;
 use crate::simplex_mesh::Point;
 use crate::vector::{dot, product};
+use fosls_core::{Diffusivity, Equation, Field};
 
 /// K may be this far from symmetric, relative to its diagonal: enough for single precision.
 const ASYMMETRY: f64 = 1e-6;
@@ -13,6 +14,7 @@ const ASYMMETRY: f64 = 1e-6;
 pub(crate) type Tensor = [[f64; 3]; 3];
 
 /// One datum's values, stored once if it is constant.
+#[derive(Clone)]
 pub(crate) struct Values {
     values: Vec<f64>,
     components: usize,
@@ -88,6 +90,7 @@ impl Values {
 const IDENTITY: Tensor = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
 /// β, c, K and f at some points.
+#[derive(Clone)]
 pub(crate) struct Data {
     pub beta: Values,
     pub c: Values,
@@ -136,6 +139,25 @@ impl Data {
         Ok(data)
     }
 
+    /// Puts some `part` of each datum's values into an equation for the kernels.
+    pub fn equation<'a>(
+        &'a self,
+        mut equation: Equation<'a, f64>,
+        part: impl Fn(&'a Values) -> &'a [f64],
+    ) -> Equation<'a, f64> {
+        let field = |values: &'a Values| match values.is_constant() {
+            true => Field::Constant(values.as_slice()),
+            false => Field::AtPoints(part(values)),
+        };
+        (equation.beta, equation.c, equation.f) =
+            (field(&self.beta), field(&self.c), field(&self.f));
+        equation.with_diffusivity(match &self.diffusivity {
+            None => Diffusivity::Identity,
+            Some(k) if k.components == 1 => Diffusivity::Scalar(field(k)),
+            Some(k) => Diffusivity::Tensor(field(k)),
+        })
+    }
+
     #[inline(always)]
     pub fn beta(&self, point: usize) -> Point {
         self.beta.vector(point, 0)
@@ -149,6 +171,12 @@ impl Data {
     #[inline(always)]
     pub fn f(&self, point: usize) -> f64 {
         self.f.at(point)[0]
+    }
+
+    /// β·∇u + c u
+    #[inline(always)]
+    pub fn transport(&self, point: usize, u: f64, gradient: Point) -> f64 {
+        transport::<3>(self.beta(point), self.c(point), u, gradient)
     }
 
     /// K
@@ -173,6 +201,16 @@ impl Data {
         let tensor = self.tensor(point);
         (0..dim).map(|i| tensor[i][i]).sum::<f64>() / dim as f64
     }
+}
+
+/// β·∇u + c u, the terms of the equation beside diffusion, in any axes.
+#[inline(always)]
+pub(crate) fn transport<const DIM: usize>(beta: Point, c: f64, u: f64, gradient: Point) -> f64 {
+    let mut sum = c * u;
+    for axis in 0..DIM {
+        sum += beta[axis] * gradient[axis];
+    }
+    sum
 }
 
 /// By the leading minors of K scaled to a unit diagonal.

@@ -18,6 +18,8 @@ pub enum Datum {
     Boundary(usize),
     /// The diffusivity K.
     Diffusivity,
+    /// A function that is [interpolated](crate::Function::interpolate).
+    Interpolated,
 }
 
 impl fmt::Display for Datum {
@@ -28,6 +30,7 @@ impl fmt::Display for Datum {
             Self::Diffusivity => f.write_str("the diffusivity"),
             Self::F => f.write_str("f"),
             Self::Exact => f.write_str("the exact solution"),
+            Self::Interpolated => f.write_str("the interpolated function"),
             Self::Boundary(index) => write!(f, "boundary condition {index}"),
         }
     }

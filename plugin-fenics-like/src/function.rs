@@ -1,19 +1,15 @@
 //! A discrete solution, and its values at points.
 
-use crate::coefficient::{Coefficient, Site};
+use crate::coefficient::{Coefficient, Site, sample};
 use crate::debug::debug_as;
-use crate::error::{Error, require};
+use crate::error::{Datum, Error, require};
 use crate::locator::Locator;
 use crate::outflow::{AnalyticLayers, FreeSide, SolvedLayers};
 use crate::simplex_mesh::{Point, SimplexMesh};
 use crate::space::FunctionSpace;
-use crate::vector::{difference, extremes, norm, vectorized};
+use crate::vector::{extremes, vectorized};
 use fosls_core::{CellSolution, Simplex, State};
 use std::sync::Arc;
-
-/// A point is just outside the mesh if its distance is below this share of the nearest cell's
-/// diameter. An arc of 90° bulges by a fifth of its chord.
-const JUST_OUTSIDE: f64 = 0.25;
 
 /// (σ_h, u_h), as coefficients in a [`FunctionSpace`], with any [analytic layers](crate::Outflow).
 ///
@@ -23,6 +19,8 @@ pub struct Function {
     space: FunctionSpace,
     values: Arc<Vec<f64>>,
     layers: Option<Arc<SolvedLayers>>,
+    /// Without σ_h, an estimate takes −ε K ∇u_h for the flux.
+    pub(crate) has_flux: bool,
 }
 
 debug_as!(Function, "Function", |function| { space: function.space });
@@ -43,7 +41,29 @@ impl Function {
             space: space.clone(),
             values: Arc::new(values),
             layers: None,
+            has_flux: true,
         })
+    }
+
+    /// The nodal interpolant of any u in P_(k+1), such as another method's solution, with σ_h = 0.
+    /// The space must have the built-in basis.
+    pub fn interpolate(space: &FunctionSpace, u: &dyn Coefficient) -> Result<Self, Error> {
+        let is_nodal = space.has_builtin_basis() && u.components() == 1;
+        require(
+            is_nodal,
+            "interpolation needs a scalar, and the built-in basis",
+        )?;
+        let nodes = Vec::from_iter(space.element().layout().filter_map(|dof| dof.node));
+        let chunks = space.map_chunks(|cells| {
+            let points = space.physical_points(cells.clone(), &nodes);
+            sample(u, Datum::Interpolated, &space.site(cells), &points)
+        })?;
+        let (first, mut values) = (space.element().sigma_dofs(), vec![0.0; space.num_dofs()]);
+        let dofs = (0..space.num_cells()).flat_map(|cell| &space.cell_dofs(cell)[first..]);
+        (dofs.zip(chunks.concat())).for_each(|(&dof, value)| values[dof as usize] = value);
+        let mut function = Self::new(space, values)?;
+        function.has_flux = false;
+        Ok(function)
     }
 
     pub(crate) fn with_layers(self, layers: Option<Arc<AnalyticLayers>>) -> Self {
@@ -51,8 +71,12 @@ impl Function {
         Self { layers, ..self }
     }
 
+    pub(crate) fn layers(&self) -> Option<&AnalyticLayers> {
+        self.layers.as_ref().map(|solved| &*solved.layers)
+    }
+
     fn free_sides(&self) -> impl Iterator<Item = &FreeSide> {
-        (self.layers.iter()).flat_map(|solved| solved.layers.free_sides())
+        self.layers().into_iter().flat_map(|all| all.free_sides())
     }
 
     /// The space.
@@ -68,10 +92,8 @@ impl Function {
     /// The boundary facets that carry an analytic layer, each as its cell and the place of the
     /// opposite vertex in [`SimplexMesh::cell`].
     pub fn analytic_facets(&self) -> Vec<(usize, usize)> {
-        let free = self.free_sides();
-        let facet = |cell: usize, facet: usize| (cell, self.space.mesh_order(cell)[facet]);
-        free.map(|free| facet(free.side.cell, free.side.facet))
-            .collect()
+        let facet = |free: &FreeSide| (free.side.cell, free.side.mesh_facet(&self.space));
+        self.free_sides().map(facet).collect()
     }
 
     /// The least and greatest values at the nodes of u_h, on both sides of any analytic layer.
@@ -100,32 +122,15 @@ impl Function {
 
     /// The same, but a point just outside the mesh, as on a curved wall, takes the nearest value.
     pub fn eval_nearest(&self, point: Point) -> Option<State<f64>> {
-        let (cell, barycentric, nearest) = self.nearest(point)?;
-        let function = self.on_cell(cell).ok()?;
-        let is_near =
-            norm(&difference(nearest, point)) <= JUST_OUTSIDE * function.simplex().diameter();
-        is_near.then(|| function.at_point(&barycentric, nearest))
-    }
-
-    /// The cell, the mesh's barycentric coordinates and the position of the nearest point.
-    pub(crate) fn nearest(&self, point: Point) -> Option<(usize, [f64; 4], Point)> {
-        let mesh = self.space.mesh();
-        let (cell, barycentric, distance) = self.space.locator().nearest(mesh, point)?;
-        if distance == 0.0 {
-            return Some((cell, barycentric, point));
-        }
-        let place = self.space.mesh_order(cell).map(|i| barycentric[i]);
-        Some((
-            cell,
-            barycentric,
-            self.space.simplex(cell).ok()?.point(&place),
-        ))
+        let (cell, place, nearest, distance) = self.space.nearest(point)?;
+        let state = self.in_kernel_order(cell).ok()?.at_point(&place, nearest);
+        self.space.is_near(cell, distance).then_some(state)
     }
 
     /// u at the nearest point, however far that is.
     pub(crate) fn nearest_value(&self, point: Point) -> Option<f64> {
-        let (cell, barycentric, nearest) = self.nearest(point)?;
-        Some(self.on_cell(cell).ok()?.at_point(&barycentric, nearest).u)
+        let (cell, place, nearest, _) = self.space.nearest(point)?;
+        Some(self.in_kernel_order(cell).ok()?.at_point(&place, nearest).u)
     }
 
     /// The function on one cell.

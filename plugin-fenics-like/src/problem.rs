@@ -4,33 +4,9 @@ use crate::coefficient::Coefficient;
 use crate::conditions::BoundaryCondition;
 use crate::debug::debug_as;
 use crate::error::{Datum, Error};
-use fosls_core::{Functional, Scales};
+use crate::method::{Method, Outflow, Scaling, Sizes};
+use fosls_core::Functional;
 use std::sync::Arc;
-
-/// How layers on Dirichlet outflow facets are treated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Outflow {
-    /// The mesh must resolve them.
-    Resolved,
-    /// Each that is far thinner than its cell is carried as a function, and its facet left free.
-    Analytic,
-    /// The same, but only where the layer's form is accurate.
-    Auto,
-}
-
-/// The units in which the residuals are weighed.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub enum Scaling {
-    /// From the first mesh and the data, so that results do not depend on units.
-    #[default]
-    Auto,
-    /// The functional as the paper prints it.
-    None,
-    /// This length and speed.
-    Fixed(Scales<f64>),
-}
 
 /// −div(ε K ∇u) + β·∇u + c u = f with its boundary conditions, and the functional to minimise.
 #[derive(Clone)]
@@ -41,22 +17,19 @@ pub struct Problem {
     pub(crate) f: Arc<dyn Coefficient>,
     pub(crate) diffusivity: Option<Arc<dyn Coefficient>>,
     pub(crate) axisymmetric: bool,
-    /// `None` leaves the choice to the run.
-    pub(crate) outflow: Option<Outflow>,
-    /// Whether flux conditions on inflow sides are put on u_h too, as a run with a goal does.
-    pub(crate) holds_inflow_slopes: bool,
     pub(crate) exact: Option<Arc<dyn Coefficient>>,
     pub(crate) conditions: Vec<BoundaryCondition>,
-    pub(crate) functional: Functional,
-    pub(crate) scaling: Scaling,
-    pub(crate) source_degree: Option<usize>,
+    pub(crate) method: Method,
+    /// Whether the method's `outflow`, and its `inflow_flux_term`, are left to an adaptive run.
+    pub(crate) is_open: [bool; 2],
+    /// `None` if they are to be measured on each mesh.
+    pub(crate) sizes: Option<Sizes>,
 }
 
 debug_as!(Problem, "Problem", |problem| {
     epsilon: problem.epsilon,
     conditions: problem.conditions,
-    functional: problem.functional,
-    scaling: problem.scaling,
+    method: problem.method,
 });
 
 impl Problem {
@@ -69,70 +42,51 @@ impl Problem {
             f: Arc::new(0.0),
             diffusivity: None,
             axisymmetric: false,
-            outflow: None,
-            holds_inflow_slopes: false,
             exact: None,
             conditions: Vec::new(),
-            functional: Functional::G1,
-            scaling: Scaling::Auto,
-            source_degree: None,
+            method: Method::default(),
+            is_open: [true; 2],
+            sizes: None,
         }
     }
 
     /// Sets the reaction.
-    pub fn with_c(self, c: impl Coefficient + 'static) -> Self {
-        Self {
-            c: Arc::new(c),
-            ..self
-        }
+    pub fn with_c(mut self, c: impl Coefficient + 'static) -> Self {
+        (self.c, self.sizes) = (Arc::new(c), None);
+        self
     }
 
     /// Sets the source.
-    pub fn with_f(self, f: impl Coefficient + 'static) -> Self {
-        Self {
-            f: Arc::new(f),
-            ..self
-        }
+    pub fn with_f(mut self, f: impl Coefficient + 'static) -> Self {
+        self.f = Arc::new(f);
+        self
     }
 
     /// Sets K: a scalar, or a symmetric positive definite matrix as `[row][column]`. It may jump
     /// between cells.
-    pub fn with_diffusivity(self, diffusivity: impl Coefficient + 'static) -> Self {
-        Self {
-            diffusivity: Some(Arc::new(diffusivity)),
-            ..self
-        }
+    pub fn with_diffusivity(mut self, diffusivity: impl Coefficient + 'static) -> Self {
+        self.diffusivity = Some(Arc::new(diffusivity));
+        self.sizes = None;
+        self
     }
 
     /// Makes x the axis and y ≥ 0 the radius of a body of revolution. Facets on the axis need no
     /// condition, and ignore any that covers them.
-    pub fn with_axisymmetry(self, axisymmetric: bool) -> Self {
-        Self {
-            axisymmetric,
-            ..self
-        }
-    }
-
-    /// Sets the treatment of outflow layers. The default is [`Outflow::Auto`] in a run with an
-    /// [accuracy](crate::AdaptiveSolver::with_accuracy), and [`Outflow::Resolved`] otherwise.
-    pub fn with_outflow(self, outflow: Outflow) -> Self {
-        Self {
-            outflow: Some(outflow),
-            ..self
-        }
+    pub fn with_axisymmetry(mut self, axisymmetric: bool) -> Self {
+        self.axisymmetric = axisymmetric;
+        self
     }
 
     /// Sets ε.
-    pub fn with_epsilon(self, epsilon: f64) -> Self {
-        Self { epsilon, ..self }
+    pub fn with_epsilon(mut self, epsilon: f64) -> Self {
+        (self.epsilon, self.sizes) = (epsilon, None);
+        self
     }
 
     /// Sets the exact solution, with the components u and then ∇u. Each level then gets its errors.
-    pub fn with_exact(self, u_and_gradient: impl Coefficient + 'static) -> Self {
-        Self {
-            exact: Some(Arc::new(u_and_gradient)),
-            ..self
-        }
+    pub fn with_exact(mut self, u_and_gradient: impl Coefficient + 'static) -> Self {
+        self.exact = Some(Arc::new(u_and_gradient));
+        self
     }
 
     /// Adds a boundary condition. Where two cover a facet or share a node, the later one wins.
@@ -141,23 +95,41 @@ impl Problem {
         self
     }
 
+    /// Sets the whole method, so that the discrete problem is the same under any goal. Otherwise an
+    /// adaptive run [completes it](crate::AdaptiveSolver::method).
+    pub fn with_method(mut self, method: Method) -> Self {
+        (self.method, self.is_open) = (method, [false; 2]);
+        self
+    }
+
     /// Sets the treatment of Dirichlet data on outflow facets.
-    pub fn with_functional(self, functional: Functional) -> Self {
-        Self { functional, ..self }
+    pub fn with_functional(mut self, functional: Functional) -> Self {
+        self.method.functional = functional;
+        self
+    }
+
+    /// Sets the treatment of outflow layers.
+    pub fn with_outflow(mut self, outflow: Outflow) -> Self {
+        (self.method.outflow, self.is_open[0]) = (outflow, false);
+        self
     }
 
     /// Sets the scaling.
-    pub fn with_scaling(self, scaling: Scaling) -> Self {
-        Self { scaling, ..self }
+    pub fn with_scaling(mut self, scaling: Scaling) -> Self {
+        self.method.scaling = scaling;
+        self
     }
 
     /// Sets the degree of the quadrature rule for f, up to 30. At least 2k + 4 is used. The default
     /// is 2k + 8 in 2D and 8 in 3D.
-    pub fn with_source_degree(self, degree: usize) -> Self {
-        Self {
-            source_degree: Some(degree),
-            ..self
-        }
+    pub fn with_source_degree(mut self, degree: usize) -> Self {
+        self.method.source_degree = Some(degree);
+        self
+    }
+
+    /// The method of a [`Form`](crate::Form) of this problem.
+    pub fn method(&self) -> Method {
+        self.method
     }
 
     /// ε.
@@ -199,6 +171,13 @@ impl Problem {
     pub fn condition_on(&self, groups: &[u32]) -> Option<usize> {
         let mut conditions = self.conditions.iter();
         conditions.rposition(|condition| condition.on().covers(groups))
+    }
+
+    /// Those of f, β, c and K that are not constant.
+    pub(crate) fn variable_data(&self) -> Vec<&dyn Coefficient> {
+        let data = [self.f(), self.beta(), self.c()].into_iter();
+        let data = data.chain(self.diffusivity());
+        data.filter(|datum| !datum.is_constant()).collect()
     }
 
     /// The factor of every integral at a point: 2π y for a body of revolution.

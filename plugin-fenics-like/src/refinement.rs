@@ -1,4 +1,4 @@
-//! The host's side of the adaptive loop: the next mesh, and the space on it.
+//! REFINE: the next mesh, and the space on it.
 
 use crate::debug::debug_as;
 use crate::error::Error;
@@ -7,6 +7,7 @@ use crate::mesh::Mesh;
 use crate::problem::Problem;
 use crate::remesh::RemeshOptions;
 use crate::simplex_mesh::SimplexMesh;
+use crate::size::Request;
 use crate::solver::LinearSolver;
 use crate::space::FunctionSpace;
 use fosls_core::Scales;
@@ -40,19 +41,15 @@ pub struct Step<'a> {
     /// Whether the marks serve better than a metric: uniform refinement was asked for, k is 0,
     /// diffusion is too strong for any thin layer, or the first mesh nearly meets the goal.
     pub prefers_marks: bool,
-    pub(crate) metrics: &'a (dyn Fn() -> Result<Vec<Metric>, Error> + Sync),
+    pub(crate) request: &'a Request<'a>,
 }
 
 debug_as!(Step<'_>, "Step", |step| { solution: step.solution, scales: step.scales, max_dofs: step.max_dofs });
 
 impl Step<'_> {
-    /// For a remesher, in place of `marked`: the metric of the next mesh at each vertex. Between
-    /// vertices, interpolate its sizes linearly. It is computed at each call.
-    ///
-    /// Fails with [`Error::TooManyDofs`] once meshes of the largest size have stopped improving, and
-    /// with [`Error::LayerTooThin`] if a layer cannot be meshed within them.
+    /// For a remesher, in place of `marked`: [`Request::metrics`]. It is computed at each call.
     pub fn metrics(&self) -> Result<Vec<Metric>, Error> {
-        (self.metrics)()
+        self.request.metrics()
     }
 }
 
@@ -60,6 +57,12 @@ impl Step<'_> {
 pub trait Refinement<M: SimplexMesh> {
     /// The next mesh. `mesh` is the run's first one, or what the previous call returned.
     fn refine(&mut self, mesh: &M, step: &Step<'_>) -> Result<M, Error>;
+
+    /// Whether `refine` may ask for [metrics](Step::metrics), in a run whose steps all prefer marks or
+    /// else in one where they need not. If not, a run to a tolerance saves most of its estimates.
+    fn needs_metrics(&self, _prefers_marks: bool) -> bool {
+        true
+    }
 
     /// The space with k = `degree` on each mesh of the run, the first included. The default has the
     /// built-in basis and numbering. For a toolkit's own, see [`FunctionSpace::with_basis`].
@@ -79,6 +82,10 @@ impl Refinement<Mesh> for Bisection {
     fn refine(&mut self, mesh: &Mesh, step: &Step<'_>) -> Result<Mesh, Error> {
         Ok(mesh.refine(step.marked)?)
     }
+
+    fn needs_metrics(&self, _: bool) -> bool {
+        false
+    }
 }
 
 /// A new mesh for the step's [metric](Step::metrics), with stretched cells in every kind of layer.
@@ -97,17 +104,38 @@ impl Remeshing {
     pub fn new() -> Self {
         Self
     }
+
+    /// The mesh that a request asks for, in a loop of your own.
+    pub fn apply(&self, mesh: &Mesh, request: &Request<'_>) -> Result<Mesh, Error> {
+        match request.estimate.filter(|_| !request.plan.prefers_marks) {
+            Some(last) => remesh(mesh, request, last.summary.dofs, request.plan.max_dofs),
+            None => Ok(mesh.refine(&request.marked)?),
+        }
+    }
 }
 
 impl Refinement<Mesh> for Remeshing {
     fn refine(&mut self, mesh: &Mesh, step: &Step<'_>) -> Result<Mesh, Error> {
-        if step.prefers_marks {
-            return Bisection.refine(mesh, step);
+        match step.prefers_marks {
+            true => Bisection.refine(mesh, step),
+            false => remesh(
+                mesh,
+                step.request,
+                step.solution.values().len(),
+                step.max_dofs,
+            ),
         }
-        let per_cell = step.solution.values().len() as f64 / mesh.num_cells() as f64;
-        let options = RemeshOptions::default()
-            .with_gradation(GRADATION)
-            .with_max_cells((HEADROOM * step.max_dofs as f64 / per_cell) as usize);
-        Ok(mesh.remesh(&step.metrics()?, options)?)
     }
+
+    fn needs_metrics(&self, prefers_marks: bool) -> bool {
+        !prefers_marks
+    }
+}
+
+fn remesh(mesh: &Mesh, request: &Request<'_>, dofs: usize, max_dofs: usize) -> Result<Mesh, Error> {
+    let per_cell = dofs as f64 / mesh.num_cells() as f64;
+    let options = RemeshOptions::default()
+        .with_gradation(GRADATION)
+        .with_max_cells((HEADROOM * max_dofs as f64 / per_cell) as usize);
+    Ok(mesh.remesh(&request.metrics()?, options)?)
 }

@@ -2,26 +2,24 @@
 
 use crate::data::Data;
 use crate::error::Error;
-use crate::problem::{Problem, Scaling};
+use crate::method::{Scaling, Sizes};
+use crate::problem::Problem;
 use crate::space::{FunctionSpace, points_of};
 use crate::vector::largest_norm;
 use fosls_core::{Rule, Scales};
 
-/// A problem's own sizes, whether or not the functional uses them.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Sizes {
-    pub scales: Scales<f64>,
-    /// ε times the least K.
-    pub diffusion: f64,
-}
+/// Below this Péclet number no layer is thin enough to pay for a remeshing, and at singular corners
+/// bisection grades more sharply. Above it, bisection spends many cells along each layer.
+const LEAST_PECLET: f64 = 32.0;
 
 impl Sizes {
-    /// The length over the width of the thinnest layer that flow or reaction could make.
-    pub fn peclet(&self) -> f64 {
-        self.scales.speed * self.scales.length / self.diffusion
+    /// Whether stretched cells would gain nothing in this space.
+    pub fn suit_bisection(&self, space: &FunctionSpace) -> bool {
+        let peclet = self.scales.speed * self.scales.length / self.diffusion;
+        space.element().degree() == 0 || peclet < LEAST_PECLET
     }
 
-    pub fn new(problem: &Problem, space: &FunctionSpace) -> Result<Self, Error> {
+    fn new(problem: &Problem, space: &FunctionSpace) -> Result<Self, Error> {
         let dim = space.dim();
         problem.check_components(dim)?;
         let (rule, _) = points_of(Rule::new(dim, 2)?);
@@ -47,14 +45,26 @@ impl Sizes {
     }
 }
 
-/// The scales of the functional.
-pub(crate) fn of_functional(
-    problem: &Problem,
-    sizes: impl FnOnce() -> Result<Sizes, Error>,
-) -> Result<Scales<f64>, Error> {
-    match problem.scaling {
-        Scaling::Auto => Ok(sizes()?.scales),
-        Scaling::None => Ok(Scales::default()),
-        Scaling::Fixed(scales) => Ok(scales),
+impl Problem {
+    /// Measures the length, the speed and the least diffusion on this mesh, and keeps them for all
+    /// later ones. Otherwise the weights of the functional and the size of the smallest cell drift as
+    /// finer meshes sample the data elsewhere.
+    pub fn with_scales_of(mut self, space: &FunctionSpace) -> Result<Self, Error> {
+        self.sizes = Some(Sizes::new(&self, space)?);
+        self.method.scaling = Scaling::Fixed(self.scales(space)?);
+        Ok(self)
+    }
+
+    pub(crate) fn sizes(&self, space: &FunctionSpace) -> Result<Sizes, Error> {
+        self.sizes.map_or_else(|| Sizes::new(self, space), Ok)
+    }
+
+    /// The scales of the functional.
+    pub(crate) fn scales(&self, space: &FunctionSpace) -> Result<Scales<f64>, Error> {
+        match self.method.scaling {
+            Scaling::Auto => Ok(self.sizes(space)?.scales),
+            Scaling::None => Ok(Scales::default()),
+            Scaling::Fixed(scales) => Ok(scales),
+        }
     }
 }

@@ -6,8 +6,8 @@ use crate::error::{Datum, Error};
 use crate::parallel::map_in_order;
 use crate::problem::Problem;
 use crate::simplex_mesh::Point;
-use crate::space::FunctionSpace;
-use fosls_core::Simplex;
+use crate::space::{FunctionSpace, barycentre};
+use fosls_core::{Simplex, point::moved};
 
 /// A vertex is on the axis if its radius is below this share of the largest one.
 const ON_AXIS: f64 = 1e-12;
@@ -32,24 +32,28 @@ pub(crate) struct Side {
 }
 
 impl Side {
+    /// Without its condition.
+    pub fn new(space: &FunctionSpace, cell: usize, facet: usize) -> Result<Self, Error> {
+        let (simplex, dim) = (space.simplex(cell)?, space.dim());
+        let measure = simplex.facet_measure(facet)?;
+        Ok(Self {
+            normal: simplex.facet_normal(facet)?,
+            thickness: dim as f64 * simplex.measure() / measure,
+            condition: None,
+            cell,
+            facet,
+            simplex,
+            measure,
+            dim,
+        })
+    }
+
     /// All of them, by ascending cell.
     pub fn all(problem: &Problem, space: &FunctionSpace) -> Result<Vec<Self>, Error> {
         let axis = problem.axisymmetric.then(|| axis_radius(space));
-        let (axis, boundary, dim) = (axis.transpose()?, space.boundary(), space.dim());
+        let (axis, boundary) = (axis.transpose()?, space.boundary());
         map_in_order(boundary.len(), |index| {
-            let (cell, facet) = boundary[index];
-            let simplex = space.simplex(cell)?;
-            let measure = simplex.facet_measure(facet)?;
-            let mut side = Self {
-                normal: simplex.facet_normal(facet)?,
-                thickness: dim as f64 * simplex.measure() / measure,
-                condition: None,
-                cell,
-                facet,
-                simplex,
-                measure,
-                dim,
-            };
+            let mut side = Self::new(space, boundary[index].0, boundary[index].1)?;
             if !axis.is_some_and(|radius| side.corners().iter().all(|x| x[1] <= radius)) {
                 let groups = side.groups(space);
                 let uncovered = || Error::UncoveredFacet {
@@ -63,13 +67,21 @@ impl Side {
         })
     }
 
+    pub fn is_same(&self, other: &Self) -> bool {
+        (self.cell, self.facet) == (other.cell, other.facet)
+    }
+
     pub fn is_dirichlet(&self) -> bool {
         matches!(self.condition, Some((_, ConditionKind::Dirichlet)))
     }
 
+    /// The place of the opposite vertex in the mesh's own list.
+    pub fn mesh_facet(&self, space: &FunctionSpace) -> usize {
+        space.mesh_order(self.cell)[self.facet]
+    }
+
     pub fn groups<'a>(&self, space: &'a FunctionSpace) -> &'a [u32] {
-        let facet = space.mesh_order(self.cell)[self.facet];
-        space.mesh().facet_groups(self.cell, facet)
+        space.mesh().facet_groups(self.cell, self.mesh_facet(space))
     }
 
     /// The numbers of its vertices.
@@ -96,14 +108,18 @@ impl Side {
         self.simplex.point(&barycentric)
     }
 
+    /// A point of the facet, moved just inside the cell.
+    pub fn inset(&self, point: Point) -> Point {
+        moved(point, -INSET * self.thickness, self.normal)
+    }
+
     pub fn corners(&self) -> Vec<Point> {
         let corner = |i: usize| self.point(&std::array::from_fn(|j| f64::from(i == j)));
         (0..self.dim).map(corner).collect()
     }
 
     pub fn centroid(&self) -> Point {
-        let share = |i: usize| f64::from(i < self.dim) / self.dim as f64;
-        self.point(&std::array::from_fn(share))
+        self.point(&barycentre(self.dim - 1))
     }
 
     pub fn diameter(&self) -> f64 {
@@ -132,20 +148,6 @@ impl Side {
         };
         let g = problem.conditions[index].g();
         sample(g, Datum::Boundary(index), &self.site(space), points)
-    }
-
-    /// α at some points, which is zero but for a Robin condition.
-    pub fn alpha(
-        &self,
-        problem: &Problem,
-        space: &FunctionSpace,
-        points: &[Point],
-    ) -> Result<Vec<f64>, Error> {
-        let Some((index, _)) = self.condition else {
-            return Ok(vec![0.0; points.len()]);
-        };
-        let alpha = problem.conditions[index].alpha();
-        sample(alpha, Datum::Boundary(index), &self.site(space), points)
     }
 }
 

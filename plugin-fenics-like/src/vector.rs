@@ -1,4 +1,4 @@
-//! Arithmetic on long vectors and on points.
+//! Arithmetic on vectors of any length. That on points is in [`fosls_core::point`].
 
 /// Runs `work` with the widest vectors that the processor has. It and all that it calls must be
 /// `#[inline(always)]` to gain by that.
@@ -43,46 +43,14 @@ pub(crate) fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
     values.into_iter().fold([f64::MAX, f64::MIN], widen)
 }
 
-/// point + length · direction
 #[inline(always)]
-pub(crate) fn moved(point: [f64; 3], length: f64, direction: [f64; 3]) -> [f64; 3] {
-    let ([x, y, z], [a, b, c]) = (point, direction);
-    [x + length * a, y + length * b, z + length * c]
-}
-
-#[inline(always)]
-pub(crate) fn difference(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
-    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
+pub(crate) fn finite_or_zero(value: f64) -> f64 {
+    if value.is_finite() { value } else { 0.0 }
 }
 
 #[inline(always)]
 pub(crate) fn product(matrix: &[[f64; 3]; 3], vector: [f64; 3]) -> [f64; 3] {
     matrix.map(|row| row[0] * vector[0] + row[1] * vector[1] + row[2] * vector[2])
-}
-
-/// ∇λ_i of a simplex, whose length is one over the height on facet i.
-pub(crate) fn gradients(dim: usize, coordinates: &[f64]) -> [[f64; 3]; 4] {
-    let points = coordinates.chunks_exact(dim).skip(1);
-    let mut edges = [[0.0, 0.0, 0.0], [0.0, 0.0, 0.0], [0.0, 0.0, 1.0]];
-    for (edge, point) in edges.iter_mut().zip(points) {
-        (0..dim).for_each(|i| edge[i] = point[i] - coordinates[i]);
-    }
-    let cross =
-        |[a, b, c]: [f64; 3], [x, y, z]: [f64; 3]| [b * z - c * y, c * x - a * z, a * y - b * x];
-    let [a, b, c] = edges;
-    let reciprocal = 1.0 / dot(&a, &cross(b, c));
-    let row = |a, b| moved([0.0; 3], reciprocal, cross(a, b));
-    let (x, y, z) = (
-        row(b, c),
-        row(c, a),
-        if dim == 3 { row(a, b) } else { [0.0; 3] },
-    );
-    [
-        difference(difference(difference([0.0; 3], x), y), z),
-        x,
-        y,
-        z,
-    ]
 }
 
 /// The inverse of a small `[row][column]` matrix, or `None` if it is singular.

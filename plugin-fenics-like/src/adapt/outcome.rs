@@ -1,11 +1,14 @@
 //! What an adaptive run reports.
 
-use crate::assessment::{ErrorEstimate, Flux};
-use crate::error::Error;
-use crate::estimate::TrueErrors;
+use crate::collections::DisjointSets;
+use crate::control::Ending;
+use crate::errornorm::TrueErrors;
+use crate::estimate::{ErrorEstimate, Flux, Indicators};
 use crate::function::Function;
 use crate::simplex_mesh::Point;
-use std::{fmt, sync::Arc};
+use crate::space::FunctionSpace;
+use fosls_core::marking::FROZEN;
+use std::sync::Arc;
 
 /// One solve.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,61 +24,11 @@ pub struct Level {
     pub refinable_estimator: f64,
     /// The true errors, if the problem has an exact solution.
     pub errors: Option<TrueErrors>,
-    /// The estimated root mean square of u − u_h. While η is above the tolerance of a run without an
-    /// accuracy, most large levels have none.
+    /// The estimated root mean square of u − u_h. While η is above the tolerance of a run that bisects
+    /// and has no accuracy, most large levels have none.
     pub estimated_error: Option<f64>,
     /// The time from the end of the previous level.
     pub seconds: f64,
-}
-
-/// Why a run ended. With anything but `Converged`, see the [estimate](Outcome::estimate) before using
-/// the solution.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum Ending {
-    /// The estimated errors met the goal, and η any tolerance.
-    Converged,
-    /// The goal needs more unknowns than allowed.
-    MaxDofs,
-    /// The allowed number of levels was solved.
-    MaxLevels,
-    /// The error sits in cells that are too small to refine.
-    Floor,
-    /// Round-off, not the mesh, limits the estimator, or defeats the estimate of the error.
-    RoundOff,
-    /// The observer asked to stop.
-    Interrupted,
-    /// The next level could not be computed.
-    Failed(Error),
-}
-
-impl Ending {
-    /// One word for reports, such as `converged` or `max_dofs`.
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Converged => "converged",
-            Self::MaxDofs => "max_dofs",
-            Self::MaxLevels => "max_levels",
-            Self::Floor => "floor",
-            Self::RoundOff => "round_off",
-            Self::Interrupted => "interrupted",
-            Self::Failed(_) => "failed",
-        }
-    }
-}
-
-impl fmt::Display for Ending {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Converged => "the goal was met",
-            Self::MaxDofs => "a better mesh would exceed max_dofs",
-            Self::MaxLevels => "max_levels was reached",
-            Self::Floor => "the error sits in cells that are too small to refine",
-            Self::RoundOff => "round-off, not the mesh, now limits the accuracy",
-            Self::Interrupted => "the run was interrupted",
-            Self::Failed(error) => return error.fmt(f),
-        })
-    }
 }
 
 /// Neighbouring cells that are too small to refine, typically at a jump in boundary data or a
@@ -89,6 +42,33 @@ pub struct FrozenRegion {
     pub cells: usize,
     /// Their share of η², from 0 to 1.
     pub share: f64,
+}
+
+/// The frozen cells, grouped by shared vertices.
+pub(super) fn frozen_regions(space: &FunctionSpace, eta: &Indicators) -> Vec<FrozenRegion> {
+    let mut cells = Vec::from_iter((0..eta.states.len()).filter(|&c| eta.states[c] == FROZEN));
+    let mut sets = DisjointSets::new(space.mesh().num_vertices());
+    for vertices in cells.iter().map(|&cell| space.vertices(cell)) {
+        (vertices[1..].iter()).for_each(|&vertex| sets.join(vertex, vertices[0]));
+    }
+    cells.sort_by(|&a, &b| eta.squares[b].total_cmp(&eta.squares[a]));
+    let total = eta.squares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    let (mut regions, mut region_of) = (Vec::new(), hashbrown::HashMap::new());
+    for cell in cells {
+        let vertex = space.vertices(cell)[0];
+        let region = *region_of.entry(sets.find(vertex)).or_insert_with(|| {
+            regions.push(FrozenRegion {
+                at: space.mesh().vertex(vertex as usize),
+                cells: 0,
+                share: 0.0,
+            });
+            regions.len() - 1
+        });
+        regions[region].cells += 1;
+        regions[region].share += eta.squares[cell] / total;
+    }
+    regions.sort_by(|a, b| b.share.total_cmp(&a.share));
+    regions
 }
 
 /// The last good level of a run, and how the run got there.

@@ -1,11 +1,13 @@
 //! The choices for an adaptive run.
 
-use super::Marking;
-use crate::assessment::Goal;
 use crate::conditions::Boundary;
 use crate::debug::debug_as;
 use crate::error::{Error, require};
+use crate::estimate::Goals;
+use crate::method::Method;
+use crate::problem::Problem;
 use crate::simplex_mesh::{Point, SimplexMesh};
+use crate::size::Marking;
 use crate::solver::{LinearSolver, Multifrontal};
 use fosls_core::marking::DoerflerSearch;
 use std::sync::Arc;
@@ -24,7 +26,7 @@ pub struct AdaptiveSolver {
     /// `None` leaves it to the run.
     pub(super) degree: Option<usize>,
     pub(super) marking: Option<Marking>,
-    pub(super) goal: Goal,
+    pub(super) goals: Goals,
     pub(super) max_dofs: usize,
     pub(super) max_levels: usize,
     pub(super) solver: Arc<dyn LinearSolver>,
@@ -33,7 +35,7 @@ pub struct AdaptiveSolver {
 debug_as!(AdaptiveSolver, "AdaptiveSolver", |solver| {
     degree: solver.degree,
     marking: solver.marking,
-    goal: solver.goal,
+    goals: solver.goals,
     max_dofs: solver.max_dofs,
     max_levels: solver.max_levels,
 });
@@ -44,7 +46,7 @@ impl AdaptiveSolver {
         Self {
             degree: Some(degree),
             marking: None,
-            goal: Goal::default(),
+            goals: Goals::default(),
             max_dofs: 1_000_000,
             max_levels: 200,
             solver: Arc::new(Multifrontal),
@@ -63,37 +65,35 @@ impl AdaptiveSolver {
     /// its root mean square, the probes and the means, and each flux for itself, or a hundredth of
     /// the largest if that is more.
     pub fn with_accuracy(mut self, accuracy: f64) -> Self {
-        self.goal.accuracy = Some(accuracy);
+        self.goals.accuracy = Some(accuracy);
         self
     }
 
     /// Stops at η ≤ `tolerance`, if the estimated errors of u are within it too, and within a tenth
     /// of the range of u. With an accuracy as well, both must hold.
     pub fn with_tolerance(mut self, tolerance: f64) -> Self {
-        self.goal.tolerance = tolerance;
+        self.goals.tolerance = tolerance;
         self
     }
 
     /// Sets points at which u is reported and held to the goal. One just outside the mesh, as on a
     /// curved wall, takes the nearest value.
     pub fn with_probes(mut self, probes: Vec<Point>) -> Self {
-        self.goal.probes = probes;
+        self.goals.probes = probes;
         self
     }
 
     /// Sets parts of the boundary whose fluxes are reported, and held to the accuracy.
     pub fn with_fluxes(mut self, parts: Vec<Boundary>) -> Self {
-        self.goal.fluxes = parts;
+        self.goals.fluxes = parts;
         self
     }
 
     /// Sets the marking. By default it is the paper's, maximum marking with θ = 0.6, while η is the
     /// guide, and Dörfler's while the estimated error is.
-    pub fn with_marking(self, marking: Marking) -> Self {
-        Self {
-            marking: Some(marking),
-            ..self
-        }
+    pub fn with_marking(mut self, marking: Marking) -> Self {
+        self.marking = Some(marking);
+        self
     }
 
     /// Solves no system with more unknowns.
@@ -108,16 +108,26 @@ impl AdaptiveSolver {
 
     /// Sets the linear solver of the least-squares systems. The error estimate always takes a
     /// direct one of its own.
-    pub fn with_solver(self, solver: impl LinearSolver + 'static) -> Self {
-        Self {
-            solver: Arc::new(solver),
-            ..self
+    pub fn with_solver(mut self, solver: impl LinearSolver + 'static) -> Self {
+        self.solver = Arc::new(solver);
+        self
+    }
+
+    /// The method of every level: the problem's own, if it was [set](Problem::with_method). What that
+    /// leaves open is [robust](Method::ROBUST): the inflow term with any goal, and the outflow layers
+    /// with an accuracy.
+    pub fn method(&self, problem: &Problem) -> Method {
+        let (mut method, [outflow_is_open, inflow_is_open]) = (problem.method, problem.is_open);
+        if outflow_is_open && self.goals.accuracy.is_some() {
+            method.outflow = Method::ROBUST.outflow;
         }
+        method.inflow_flux_term |= inflow_is_open && self.goals.is_set();
+        method
     }
 
     /// The degree for a run from this mesh. Left to us, it is the highest that the first mesh is small
     /// enough for: closed streamlines need a high order, and layers cost about the same with any.
-    pub(super) fn degree(&self, mesh: &dyn SimplexMesh) -> usize {
+    pub fn degree(&self, mesh: &dyn SimplexMesh) -> usize {
         let per_cell = DOFS_PER_CELL[usize::from(mesh.dim() > 2)];
         let fits = |&degree: &usize| {
             let dofs = per_cell[degree] * mesh.num_cells() as f64;
@@ -129,15 +139,6 @@ impl AdaptiveSolver {
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
-        require(
-            self.goal.tolerance >= 0.0,
-            "the tolerance must not be negative",
-        )?;
-        let is_share = |accuracy: f64| 0.0 < accuracy && accuracy <= 1.0;
-        require(
-            self.goal.accuracy.is_none_or(is_share),
-            "the accuracy must be above 0 and at most 1",
-        )?;
         require(self.max_levels > 0, "at least one level must be allowed")?;
         if let Some(Marking::Maximum(fraction) | Marking::Doerfler(fraction)) = self.marking {
             DoerflerSearch::new(fraction)?;

@@ -1,141 +1,114 @@
-//! Indicators and true errors.
+//! ESTIMATE: the true error of any function on a mesh, and what contributes to it.
+//!
+//! A [`reference`] solution u* of higher degree gives u* − u_h. What the mesh hides from both solutions
+//! is [added](hidden), and [carried downstream](upstream) to the probes.
 
-mod cubature;
-mod densities;
+mod assessment;
+mod attribution;
+mod contribution;
+mod fluxes;
+mod goals;
+mod hidden;
+mod indicators;
+mod norms;
+mod reference;
+mod report;
+mod upstream;
 
-use crate::coefficient::sample;
-use crate::error::{Datum, Error, require};
-use crate::form::{Form, Residual};
-use crate::function::Function;
-use cubature::integrate;
-use densities::Density;
-use fosls_core::{BoundaryTerm, Trace};
+pub use contribution::{Cause, Contribution, Places, Remedy};
+pub use goals::Goals;
+pub use indicators::Approximation;
+pub(crate) use indicators::Indicators;
+pub use report::{ErrorEstimate, Flux, Quantity};
 
-/// Errors below this share of the largest |u_h| are round-off, and not worth integrating accurately.
-const NOISE: f64 = 1e-10;
+use crate::control::Summary;
+use crate::cubature::Effort;
+use crate::debug::debug_as;
+use crate::error::Error;
+use crate::problem::Problem;
+use assessment::Assessment;
+use fosls_core::metric::target_for_error;
 
-/// The points that an integral may spend on unresolved layers: about a second of work. Hundreds of
-/// such cells in 2D, or tens in 3D, use it up.
-pub(crate) const FULL_BUDGET: f64 = 3e6;
+/// The share of the allowed error that the next mesh aims at. At 1 it often just misses and needs one
+/// more level. Much lower wastes cells, since errors fall faster than predicted.
+const AIM: f64 = 0.9;
 
-/// The norms of the true error.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// The errors of a function, and where they come from. It holds no matrix and no factor.
+#[derive(Clone)]
 #[non_exhaustive]
-pub struct TrueErrors {
-    /// ‖u − u_h‖.
-    pub l2: f64,
-    /// The paper's triple norm of (σ − σ_h, u − u_h), scaled like the functional.
-    pub triple: f64,
-    /// The same.
-    #[deprecated(note = "use `triple`, as fosls-core does")]
-    pub energy: f64,
+pub struct Estimate {
+    /// The errors in u.
+    pub errors: ErrorEstimate,
+    /// u_h at each probe.
+    pub probes: Vec<f64>,
+    /// Each flux, with its errors.
+    pub fluxes: Vec<Flux>,
+    /// The global [balance](crate::Outcome::balance).
+    pub balance: f64,
+    /// What the next mesh is [sized](crate::request) by.
+    pub contributions: Vec<Contribution>,
+    /// What a [`Controller`](crate::Controller) decides on.
+    pub summary: Summary,
+    pub(crate) indicators: Indicators,
+    /// In each cell, the width of the thinnest layer that the flow and the reaction could make.
+    pub(crate) thinnest: Vec<f64>,
+    /// The error in u that is allowed.
+    pub(crate) allowed: f64,
 }
 
-/// The norms of the true error.
-#[deprecated(note = "use `TrueErrors`")]
-pub type Errors = TrueErrors;
+debug_as!(Estimate, "Estimate", |estimate| { errors: estimate.errors, summary: estimate.summary });
 
-/// η_K² of each cell, with its facet terms. Their sum is the functional.
-pub fn indicators(form: &Form, solution: &Function) -> Result<Vec<f64>, Error> {
-    check_space(form, solution)?;
-    form.indicators(solution.values())
-}
+/// Estimates how far `u` is from the solution of the problem, whoever computed it.
+///
+/// Fails with [`Error::Factorization`] if round-off defeats the reference solution. A probe outside
+/// the mesh takes the nearest point however far that is, so [check](Goals::check) the goals once.
+pub fn estimate(
+    problem: &Problem,
+    u: &dyn Approximation,
+    goals: &Goals,
+    effort: Effort,
+) -> Result<Estimate, Error> {
+    let space = u.function().function_space();
+    goals.check_values(problem, space)?;
+    let mut problem = problem.clone();
+    problem.sizes = Some(problem.sizes(space)?);
+    let indicators = Indicators::new(&problem, u, goals)?;
+    let assessment = Assessment::new(&problem, u.function(), goals, effort)?;
+    let mut contributions = assessment.contributions(u.indicators())?;
+    let cells = space.num_cells();
+    let roughness = assessment.roughness(&contribution::shares(&contributions, cells));
+    contributions.extend(indicators.contributions());
 
-/// The errors against the problem's [exact solution](crate::Problem::with_exact). The quadrature
-/// follows layers that the mesh does not resolve, and is accurate to about 1 %.
-pub fn errornorm(form: &Form, solution: &Function) -> Result<TrueErrors, Error> {
-    check_space(form, solution)?;
-    true_errors(form, solution, FULL_BUDGET)
-}
-
-/// The same with about `budget` points for the layers that the mesh does not resolve.
-pub(crate) fn true_errors(
-    form: &Form,
-    solution: &Function,
-    budget: f64,
-) -> Result<TrueErrors, Error> {
-    let exact = form
-        .problem
-        .exact
-        .as_deref()
-        .ok_or(Error::Invalid("the problem has no exact solution"))?;
-    let (space, noise) = (form.function_space(), squared_noise(solution));
-    let measure = space.length()?.powi(space.dim() as i32);
-    let cells = integrate(
-        space,
-        &Density {
-            form,
-            solution,
-            exact: Some(exact),
+    let shares = contribution::shares(&contributions, cells);
+    let target = target_for_error(space.dim(), assessment.errors.rate(), &shares, AIM.sqrt())?;
+    let system = &assessment.reference.system;
+    let thinnest = (0..cells).map(|cell| system.summary(cell).thinnest_layer());
+    Ok(Estimate {
+        summary: Summary {
+            effort: Some(effort),
+            error: Some(assessment.errors.worst.1),
+            has_rough_data: system.has_rough_data,
+            overshoots: assessment.overshoots,
+            has_thin_layer: contributions.iter().any(Contribution::is_thin_layer),
+            total_share: shares.iter().sum(),
+            needed_cells: AIM / target,
+            roughness,
+            ..indicators.summary
         },
-        [noise * measure, noise],
-        budget,
-    )?;
-    let mut penalties = 0.0;
-    for term in form.terms(0..space.num_cells()) {
-        let Residual::Penalty { functional, .. } = term.residual else {
-            continue;
-        };
-        let (bound, cell) = (form.bind(term)?, term.cell..term.cell + 1);
-        let points: Vec<_> = bound.facet.points().collect();
-        let values = sample(exact, Datum::Exact, &space.site(cell.clone()), &points)?;
-        let u: Vec<_> = values.into_iter().step_by(exact.components()).collect();
-        let g = Trace::AtPoints(&u);
-        let x = space.gather(cell, solution.values());
-        let penalty = BoundaryTerm::Penalty { functional, g };
-        penalties += bound.facet.indicator(&bound.equation, &penalty, &x)?;
-    }
-    let [l2, triple] = [0, 1].map(|i| cells.iter().map(|cell| cell[i]).sum::<f64>());
-    let triple = (triple + penalties).sqrt();
-    #[allow(deprecated, reason = "the old name holds the same value")]
-    Ok(TrueErrors {
-        l2: l2.sqrt(),
-        triple,
-        energy: triple,
+        thinnest: thinnest.collect(),
+        probes: assessment.probes.iter().map(|probe| probe.value).collect(),
+        errors: assessment.errors,
+        fluxes: assessment.fluxes,
+        balance: assessment.balance,
+        allowed: assessment.allowed,
+        contributions,
+        indicators,
     })
 }
 
-/// The indicators with a quadrature that follows layers and jumps of the data. `None` if the data
-/// are constant, so that the ordinary ones are exact.
-pub(crate) fn careful_indicators(
-    form: &Form,
-    solution: &Function,
-) -> Result<Option<Vec<f64>>, Error> {
-    let problem = &form.problem;
-    if [problem.beta(), problem.c(), problem.f()]
-        .into_iter()
-        .chain(problem.diffusivity())
-        .all(|datum| datum.is_constant())
-    {
-        return Ok(None);
+impl Estimate {
+    /// For each cell, the sum of the contributions that are to be [evened out](Remedy::Equidistribute).
+    pub fn shares(&self) -> Vec<f64> {
+        contribution::shares(&self.contributions, self.errors.space.num_cells())
     }
-    let density = Density {
-        form,
-        solution,
-        exact: None,
-    };
-    let integrals = integrate(
-        form.function_space(),
-        &density,
-        [squared_noise(solution), 0.0],
-        f64::INFINITY,
-    )?;
-    let own = integrals.iter().map(|pair| pair[0]).collect();
-    form.with_facet_terms(own, solution.values()).map(Some)
-}
-
-/// The square of the size of round-off in u_h.
-pub(crate) fn squared_noise(solution: &Function) -> f64 {
-    let [low, high] = solution.nodal_range();
-    (NOISE * low.abs().max(high.abs())).powi(2)
-}
-
-fn check_space(form: &Form, solution: &Function) -> Result<(), Error> {
-    let (own, other) = (form.function_space(), solution.function_space());
-    require(
-        own.element() == other.element()
-            && own.num_dofs() == other.num_dofs()
-            && own.num_cells() == other.num_cells(),
-        "the function belongs to another space",
-    )
 }

@@ -9,13 +9,14 @@ use crate::parallel::map_in_order;
 use crate::problem::Problem;
 use crate::sides::{Side, boundary_data};
 use crate::simplex_mesh::Point;
-use crate::space::{FunctionSpace, Kernel, points_of};
+use crate::space::{FunctionSpace, Kernel};
 use crate::vector::dot;
-use fosls_core::{Facet, Functional, Rule, Scales, Trace, is_outflow};
+use fosls_core::{Facet, Functional, Trace, is_outflow};
 
 /// An inflow slower than this share of the speed scale is the round-off of a wall.
 const SLOWEST_INFLOW: f64 = 1e-9;
 
+#[derive(Default)]
 pub(super) struct Conditions {
     /// Whether each unknown is prescribed.
     pub constrained: Vec<bool>,
@@ -42,9 +43,10 @@ struct Resolved {
 pub(super) struct Setting<'a> {
     pub problem: &'a Problem,
     pub space: &'a FunctionSpace,
-    pub scales: Scales<f64>,
-    /// In the space's basis, and in the built-in one.
-    pub kernels: [&'a Kernel; 2],
+    /// The scale of β.
+    pub speed: f64,
+    /// In the built-in basis.
+    pub kernel: &'a Kernel,
     pub layers: Option<&'a AnalyticLayers>,
 }
 
@@ -104,7 +106,7 @@ impl Setting<'_> {
     fn data_points(&self, side: &Side) -> Result<(Option<Facet<'_, f64, f64>>, Vec<Point>), Error> {
         if !side.is_dirichlet() {
             let vertices = self.space.coordinates(side.cell..side.cell + 1);
-            let facet = self.kernels[1].facet(vertices, side.facet)?;
+            let facet = self.kernel.facet(vertices, side.facet)?;
             return Ok((Some(facet), facet.points().collect()));
         }
         let nodes = self.space.traces(side.facet).nodes.iter();
@@ -121,22 +123,26 @@ impl Setting<'_> {
         &self,
         side: &Side,
         facet: &Facet<'_, f64, f64>,
-        [g, alpha]: &[Vec<f64>; 2],
+        data @ [g, alpha]: &[Vec<f64>; 2],
     ) -> Result<Resolved, Error> {
         let Self { problem, space, .. } = *self;
         let mut resolved = Resolved::default();
         if let Some((_, ConditionKind::Robin)) = side.condition {
-            let (alpha, g) = (alpha.clone(), g.clone());
             resolved.is_anchor = alpha.iter().any(|&alpha| alpha != 0.0);
-            resolved.residuals.push(Residual::Robin { alpha, g });
+            resolved.residuals.push(Residual::Robin(data.clone()));
         } else {
             let sigma = &space.traces(side.facet).sigma;
             let mut flux = vec![0.0; sigma.dofs.len()];
             facet.neumann_values(problem.epsilon, &Trace::AtPoints(g), &mut flux)?;
             resolved.values = sigma.coefficients(&flux);
         }
-        if problem.holds_inflow_slopes && side.condition.is_some() {
-            resolved.residuals.extend(self.inflow_slope(side)?);
+        if problem.method.inflow_flux_term && side.condition.is_some() {
+            let points: Vec<_> = facet.points().map(|point| side.inset(point)).collect();
+            let flow = Box::new(Data::operator(problem, &side.inside(space), &points)?);
+            let enters = |q| -dot(&flow.beta(q), &side.normal) > SLOWEST_INFLOW * self.speed;
+            if (0..points.len()).any(enters) {
+                (resolved.residuals).push(Residual::InflowFlux(data.clone(), flow));
+            }
         }
         Ok(resolved)
     }
@@ -151,61 +157,17 @@ impl Setting<'_> {
             is_anchor: true,
             ..Resolved::default()
         };
-        if problem.functional != Functional::G1 {
+        if problem.method.functional != Functional::G1 {
             let data = Data::operator(problem, &side.inside(space), &[side.centroid()])?;
             resolved.is_weak = is_outflow(data.beta.at(0), &side.normal[..space.dim()])?;
             resolved
                 .residuals
                 .extend(resolved.is_weak.then(|| Residual::Penalty {
-                    functional: problem.functional,
+                    functional: problem.method.functional,
                     g: vec![0.0; space.element().u_dofs()],
                     across: [data.across(0, side.normal)],
                 }));
         }
         Ok(resolved)
-    }
-
-    /// Breaking a condition on the flux costs only O(ε), though on an inflow side it is what
-    /// determines u. No layer forms there, so the condition is put on u_h itself as well:
-    ///
-    /// L^(3−d) ‖(β·n / U) (ε n·K∇u + α u − g) / (ε n·K n + |α| L)‖².
-    fn inflow_slope(&self, side: &Side) -> Result<Option<Residual>, Error> {
-        let Self { problem, space, .. } = *self;
-        let (element, Scales { length, speed }) = (space.element(), self.scales);
-        let rule = Rule::new(element.dim() - 1, 2 * element.degree() + 2)?;
-        let (places, weights) = points_of(rule);
-        let points: Vec<_> = places.iter().map(|place| side.point(place)).collect();
-        let within: Vec<_> = places.iter().map(|x| side.point_within(x, 0.0)).collect();
-        let data = Data::operator(problem, &side.inside(space), &within)?;
-        let inflow = |q| (-dot(&data.beta(q), &side.normal) / speed).max(0.0);
-        if (0..points.len()).all(|q| inflow(q) <= SLOWEST_INFLOW) {
-            return Ok(None);
-        }
-        let mut g = side.g(problem, space, &points)?;
-        let (alpha, n) = (side.alpha(problem, space, &points)?, element.dofs());
-        let factors: Vec<_> = (0..points.len())
-            .map(|q| {
-                let radial = problem.revolution(&points[q]) / length;
-                let radial = if problem.axisymmetric { radial } else { 1.0 };
-                let measure = weights[q] * side.measure * length.powi(3 - element.dim() as i32);
-                let diffusion = problem.epsilon * data.across(q, side.normal);
-                (measure * radial).sqrt() * inflow(q) / (diffusion + alpha[q].abs() * length)
-            })
-            .collect();
-        let mut rows = vec![0.0; points.len() * n];
-        for dof in element.sigma_dofs()..n {
-            let unit: Vec<_> = (0..n).map(|i| f64::from(i == dof)).collect();
-            let vertices = space.coordinates(side.cell..side.cell + 1);
-            let function = self.kernels[0].solution(vertices, &unit)?;
-            for (q, place) in places.iter().enumerate() {
-                let state = function.at(&side.lift(place));
-                let flux = problem.epsilon * dot(&data.diffused(q, side.normal), &state.grad_u);
-                rows[q * n + dof] = factors[q] * (flux + alpha[q] * state.u);
-            }
-        }
-        g.iter_mut()
-            .zip(factors)
-            .for_each(|(g, factor)| *g *= factor);
-        Ok(Some(Residual::Rows { rows, data: g }))
     }
 }

@@ -6,19 +6,19 @@ mod samples;
 
 pub(crate) use facet_term::Residual;
 
+use crate::coefficient::Coefficient;
 use crate::collections::DisjointSets;
 use crate::debug::debug_as;
 use crate::error::{Error, require};
 use crate::function::Function;
 use crate::outflow::AnalyticLayers;
 use crate::problem::Problem;
-use crate::scales::{self, Sizes};
 use crate::sides::Side;
 use crate::space::{FunctionSpace, Kernel};
 use crate::vector::axpy;
 use boundary::{Conditions, Setting};
-use facet_term::{BoundTerm, FacetTerm};
-use fosls_core::{Points, Scales};
+use facet_term::FacetTerm;
+use fosls_core::{Equation, Facet, Points, Scales};
 use samples::Samples;
 use std::{ops::Range, sync::Arc};
 
@@ -32,10 +32,13 @@ const SOURCE_DEGREE_3D: usize = 8;
 pub struct Form {
     pub(crate) problem: Problem,
     pub(crate) scales: Scales<f64>,
-    pub(crate) sides: Arc<[Side]>,
-    pub(crate) layers: Option<Arc<AnalyticLayers>>,
+    /// Shared by the forms that have the same matrix.
+    pub(crate) matrix_token: Arc<()>,
+    sides: Arc<[Side]>,
+    layers: Option<Arc<AnalyticLayers>>,
     space: FunctionSpace,
-    kernel: Arc<Kernel>,
+    /// In the space's basis, and in the built-in one.
+    kernels: [Arc<Kernel>; 2],
     operator: Arc<Samples>,
     source: Arc<Samples>,
     conditions: Arc<Conditions>,
@@ -50,47 +53,77 @@ impl Form {
     pub fn new(problem: &Problem, space: &FunctionSpace) -> Result<Self, Error> {
         problem.check_components(space.dim())?;
         let sides = Side::all(problem, space)?;
-        let scales = scales::of_functional(problem, || Sizes::new(problem, space))?;
+        let scales = problem.scales(space)?;
         let least = space.element().operator_rule().degree();
-        let degree = problem.source_degree.unwrap_or(match space.dim() {
+        let degree = problem.method.source_degree.unwrap_or(match space.dim() {
             2 => least + EXTRA_SOURCE_DEGREE,
             _ => SOURCE_DEGREE_3D,
         });
-        let [kernel, builtin] = space.kernels(degree.max(least))?;
-        let operator = Samples::new(problem, scales, space, &kernel, Points::Operator)?;
-        let source = Samples::new(problem, scales, space, &kernel, Points::Source)?;
+        let kernels = space.kernels(degree.max(least))?;
+        let samples = |rule| Samples::new(problem, scales, space, &kernels[0], rule);
+        let mut form = Self {
+            operator: samples(Points::Operator)?.into(),
+            source: samples(Points::Source)?.into(),
+            problem: problem.clone(),
+            scales,
+            matrix_token: Arc::new(()),
+            sides: sides.into(),
+            layers: None,
+            space: space.clone(),
+            kernels,
+            conditions: Arc::default(),
+            shift: 0.0,
+        };
+        form.impose_conditions(problem.clone()).map(|()| form)
+    }
 
+    /// Replaces the source. Nothing else is evaluated again, and a [`Factor`](crate::Factor) stays valid.
+    pub fn set_f(&mut self, f: impl Coefficient + 'static) -> Result<(), Error> {
+        let problem = self.problem.clone().with_f(f);
+        problem.check_components(self.space.dim())?;
+        Arc::make_mut(&mut self.source).set_f(problem.f(), &self.space)?;
+        self.problem = problem;
+        Ok(())
+    }
+
+    /// Replaces the data of the [condition](Problem::conditions) with this index. A factor stays valid.
+    pub fn set_g(&mut self, index: usize, g: impl Coefficient + 'static) -> Result<(), Error> {
+        let mut problem = self.problem.clone();
+        require(index < problem.conditions.len(), "no such condition")?;
+        problem.conditions[index].g = Arc::new(g);
+        problem.check_components(self.space.dim())?;
+        self.impose_conditions(problem)
+    }
+
+    /// Takes on a problem with the same equation. After an error, nothing has changed.
+    fn impose_conditions(&mut self, problem: Problem) -> Result<(), Error> {
+        let (space, operator) = (&self.space, &self.operator);
         let impose = |layers| {
             let setting = Setting {
-                kernels: [&kernel, &builtin],
-                problem,
+                kernel: &self.kernels[1],
+                speed: self.scales.speed,
+                problem: &problem,
                 space,
-                scales,
                 layers,
             };
-            let conditions = setting.conditions(&sides)?;
+            let conditions = setting.conditions(&self.sides)?;
             let reacting = (0..space.num_cells()).filter(|&cell| operator.has_reaction(cell));
             check_uniqueness(space, reacting.chain(conditions.anchors.iter().copied()))?;
-            Ok(conditions)
+            Ok(Arc::new(conditions))
         };
-        let layers = AnalyticLayers::new(problem, space, &sides)?;
-        let (conditions, layers) = match impose(layers.as_ref()) {
+        let layers = AnalyticLayers::new(&problem, space, &self.sides)?;
+        (self.conditions, self.layers) = match impose(layers.as_ref()) {
             // Only the outflow data fix the level of u, so they must be imposed.
             Err(Error::NotUnique { .. }) if layers.is_some() => (impose(None)?, None),
             conditions => (conditions?, layers.map(Arc::new)),
         };
-        Ok(Self {
-            problem: problem.clone(),
-            scales,
-            sides: sides.into(),
-            layers,
-            space: space.clone(),
-            kernel,
-            operator: operator.into(),
-            source: source.into(),
-            conditions: conditions.into(),
-            shift: 0.0,
-        })
+        self.problem = problem;
+        Ok(())
+    }
+
+    /// The problem, with any data that have been replaced.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
     }
 
     /// The space.
@@ -118,9 +151,11 @@ impl Form {
         require(cell < self.space.num_cells(), "the mesh has no such cell")?;
         let (cells, n) = (cell..cell + 1, self.space.element().dofs());
         let equation = self.operator.equation(cells.clone());
-        (self.kernel).matrix(&equation, self.space.coordinates(cells.clone()), matrix)?;
+        self.kernels[0].matrix(&equation, self.space.coordinates(cells.clone()), matrix)?;
         for term in self.terms(cells.clone()) {
-            self.bind(term)?.add_matrix(n, matrix)?;
+            let ((facet, equation), mut part) = (self.bind(term)?, vec![0.0; n * n]);
+            facet.matrix(&equation, &term.residual.term(false), &mut part)?;
+            axpy(matrix, 1.0, &part);
         }
         if let Some(signs) = self.space.signs(cells) {
             (0..n * n).for_each(|i| matrix[i] *= signs[i / n] * signs[i % n]);
@@ -162,26 +197,27 @@ impl Form {
             "a vector needs one value per unknown",
         )?;
         let chunks = space.map_chunks(|cells| {
-            let (vertices, x) = (
-                space.coordinates(cells.clone()),
-                space.gather(cells.clone(), x),
-            );
+            let vertices = space.coordinates(cells.clone());
+            let x = space.gather(cells.clone(), x);
             let (mut local, source) = (vec![0.0; x.len()], self.source.equation(cells.clone()));
             if with_data && self.source.has_constant_operator() {
-                self.kernel.gradient(&source, vertices, &x, &mut local)?;
+                self.kernels[0].gradient(&source, vertices, &x, &mut local)?;
             } else {
                 // Variable data may give the two rules different matrices, and A is the operator's.
                 let operator = self.operator.equation(cells.clone());
-                self.kernel.action(&operator, vertices, &x, &mut local)?;
+                self.kernels[0].action(&operator, vertices, &x, &mut local)?;
                 if with_data {
                     let mut load = vec![0.0; x.len()];
-                    self.kernel.load(&source, vertices, &mut load)?;
+                    self.kernels[0].load(&source, vertices, &mut load)?;
                     axpy(&mut local, -1.0, &load);
                 }
             }
             for term in self.terms(cells.clone()) {
                 let own = (term.cell - cells.start) * n..(term.cell - cells.start + 1) * n;
-                (self.bind(term)?).add_gradient(with_data, &x[own.clone()], &mut local[own])?;
+                let ((facet, equation), mut part) = (self.bind(term)?, vec![0.0; n]);
+                let term = term.residual.term(with_data);
+                facet.gradient(&equation, &term, &x[own.clone()], &mut part)?;
+                axpy(&mut local[own], 1.0, &part);
             }
             space.orient(cells.clone(), &mut local);
             Ok((cells, local))
@@ -195,6 +231,12 @@ impl Form {
             *entry = if fixed { 0.0 } else { *entry };
         }
         Ok(global)
+    }
+
+    pub(crate) fn require_own(&self, function: &Function) -> Result<(), Error> {
+        let sizes = |space: &FunctionSpace| (space.element(), space.num_dofs(), space.num_cells());
+        let is_own = sizes(&self.space) == sizes(function.function_space());
+        require(is_own, "the function belongs to another space")
     }
 
     /// η_K² of each cell.
@@ -212,7 +254,7 @@ impl Form {
         x: &[f64],
     ) -> Result<Vec<f64>, Error> {
         let mut parts = vec![0.0; 2 * cells.len()];
-        self.kernel.indicator(
+        self.kernels[0].indicator(
             &self.source.equation(cells.clone()),
             self.space.coordinates(cells.clone()),
             &self.space.gather(cells, x),
@@ -229,7 +271,8 @@ impl Form {
     ) -> Result<Vec<f64>, Error> {
         for term in &self.conditions.terms {
             let x = self.space.gather(term.cell..term.cell + 1, x);
-            indicators[term.cell] += self.bind(term)?.value(&x)?;
+            let (facet, equation) = self.bind(term)?;
+            indicators[term.cell] += facet.indicator(&equation, &term.residual.term(true), &x)?;
         }
         Ok(indicators)
     }
@@ -246,10 +289,14 @@ impl Form {
         &rest[..rest.iter().take_while(|term| term.cell < cells.end).count()]
     }
 
-    pub(crate) fn bind<'a>(&'a self, term: &'a FacetTerm) -> Result<BoundTerm<'a>, Error> {
+    /// What the kernels need to integrate a term.
+    pub(crate) fn bind<'a>(
+        &'a self,
+        term: &'a FacetTerm,
+    ) -> Result<(Facet<'a, f64, f64>, Equation<'a, f64>), Error> {
         let vertices = self.space.coordinates(term.cell..term.cell + 1);
-        let facet = self.kernel.facet(vertices, term.facet)?;
-        Ok(BoundTerm::new(term, facet, self.operator.parameters()))
+        let equation = term.residual.equation(self.operator.parameters());
+        Ok((self.kernels[0].facet(vertices, term.facet)?, equation))
     }
 }
 

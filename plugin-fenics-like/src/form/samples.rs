@@ -1,18 +1,21 @@
 //! β, c, K and f at the quadrature points of all cells.
 
+use crate::coefficient::Coefficient;
 use crate::data::{Data, Values};
-use crate::error::Error;
+use crate::error::{Datum, Error};
 use crate::parallel::Chunking;
 use crate::problem::Problem;
 use crate::space::{FunctionSpace, Kernel, points_of};
-use fosls_core::{Diffusivity, Equation, Field, Points, Scales};
+use fosls_core::{Equation, Field, Points, Scales};
 use std::ops::Range;
 
 /// The data on one of a kernel's rules.
+#[derive(Clone)]
 pub(super) struct Samples {
     /// ε, the scales and the symmetry.
     parameters: Equation<'static, f64>,
-    points_per_cell: usize,
+    /// The barycentric points of the rule.
+    places: Vec<[f64; 4]>,
     /// The values on each chunk of cells.
     chunks: Vec<Data>,
     chunking: Chunking,
@@ -30,7 +33,7 @@ impl Samples {
             Points::Source => problem.f(),
             _ => &0.0,
         };
-        let (reference, _) = points_of(kernel.rule(rule));
+        let (places, _) = points_of(kernel.rule(rule));
         let mut data = [problem.beta(), problem.c(), f]
             .into_iter()
             .chain(problem.diffusivity());
@@ -39,17 +42,26 @@ impl Samples {
             if is_constant {
                 cells.end = cells.start + 1;
             }
-            let points = space.physical_points(cells.clone(), &reference);
+            let points = space.physical_points(cells.clone(), &places);
             Data::with_source(problem, f, &space.site(cells), &points, points.len())
         })?;
         Ok(Self {
             parameters: Equation::new(problem.epsilon, Field::Zero)
                 .with_scales(scales)
                 .with_axisymmetry(problem.axisymmetric),
-            points_per_cell: reference.len(),
+            places,
             chunking: Chunking::of(space.num_cells()),
             chunks,
         })
+    }
+
+    pub fn set_f(&mut self, f: &dyn Coefficient, space: &FunctionSpace) -> Result<(), Error> {
+        let chunks = space.map_chunks(|cells| {
+            let points = space.physical_points(cells.clone(), &self.places);
+            Values::new(f, Datum::F, &space.site(cells), &points, points.len())
+        })?;
+        (self.chunks.iter_mut().zip(chunks)).for_each(|(data, f)| data.f = f);
+        Ok(())
     }
 
     /// What is the same in all cells.
@@ -60,18 +72,7 @@ impl Samples {
     /// The equation on some cells of one chunk.
     pub fn equation(&self, cells: Range<usize>) -> Equation<'_, f64> {
         let data = self.chunk_of(cells.start);
-        let field = |values| match Values::is_constant(values) {
-            true => Field::Constant(self.part(values, &cells)),
-            false => Field::AtPoints(self.part(values, &cells)),
-        };
-        let mut equation: Equation<'_, f64> = self.parameters;
-        (equation.beta, equation.c, equation.f) =
-            (field(&data.beta), field(&data.c), field(&data.f));
-        equation.with_diffusivity(match &data.diffusivity {
-            None => Diffusivity::Identity,
-            Some(k) if k.components() == 1 => Diffusivity::Scalar(field(k)),
-            Some(k) => Diffusivity::Tensor(field(k)),
-        })
+        data.equation(self.parameters, |values| self.part(values, &cells))
     }
 
     pub fn has_reaction(&self, cell: usize) -> bool {
@@ -96,7 +97,7 @@ impl Samples {
     }
 
     fn part<'a>(&self, values: &'a Values, cells: &Range<usize>) -> &'a [f64] {
-        let stride = self.points_per_cell * values.components();
+        let stride = self.places.len() * values.components();
         match values.is_constant() {
             true => values.as_slice(),
             false => &values.as_slice()[self.chunking.find(cells.start).1 * stride..]

@@ -11,10 +11,10 @@ use hashbrown::HashMap;
 use super::construction::facet_key;
 use super::patch::{MAX_ORDER, Patch, lattice};
 use super::pull::pull;
-use super::vector::facet_coordinates;
+use super::simplices::facet_coordinates;
 use super::{INTERIOR, Mesh, MeshError};
 use crate::simplex_mesh::Point;
-use crate::vector::{difference, moved};
+use fosls_core::point::{difference, moved};
 
 /// The true shape of a boundary facet, for [`Mesh::with_curved_facets`].
 #[derive(Clone, Copy, Debug)]

@@ -11,9 +11,9 @@ mod marked_simplex;
 mod patch;
 pub(crate) mod pull;
 mod regions;
+pub(crate) mod simplices;
 #[cfg(test)]
 mod tests;
-pub(crate) mod vector;
 
 use std::sync::Arc;
 

@@ -6,14 +6,16 @@ pub(crate) use solution::SolvedLayers;
 
 use crate::data::Data;
 use crate::error::Error;
-use crate::locator::{Bounds, BoxTree, search::closest_point};
+use crate::locator::{Bounds, BoxTree};
+use crate::method::Outflow;
 use crate::parallel::map_in_order;
-use crate::problem::{Outflow, Problem};
+use crate::problem::Problem;
 use crate::sides::Side;
 use crate::simplex_mesh::Point;
 use crate::space::FunctionSpace;
-use crate::vector::{difference, dot, moved};
+use crate::vector::dot;
 use fosls_core::outflow::OutflowLayer;
+use fosls_core::point::{closest_point, difference, moved};
 
 /// Under [`Outflow::Auto`], a layer is meshed from the start if its form is worse than this. Smaller
 /// errors are measured, and lead to meshing only where they matter.
@@ -48,10 +50,10 @@ impl AnalyticLayers {
         space: &FunctionSpace,
         sides: &[Side],
     ) -> Result<Option<Self>, Error> {
-        let worst = match problem.outflow {
-            Some(Outflow::Analytic) => f64::INFINITY,
-            Some(Outflow::Auto) => WORST_FORM,
-            Some(Outflow::Resolved) | None => return Ok(None),
+        let worst = match problem.method.outflow {
+            Outflow::Analytic => f64::INFINITY,
+            Outflow::Auto => WORST_FORM,
+            Outflow::Resolved => return Ok(None),
         };
         let (length, degree) = (space.length()?, space.element().degree());
         let decide = |side: &Side| {
@@ -90,7 +92,7 @@ impl AnalyticLayers {
     pub fn on(&self, side: &Side) -> Option<&FreeSide> {
         let first = self.free.partition_point(|free| free.side.cell < side.cell);
         let mut own = self.free[first..].iter().take(4);
-        own.find(|free| (free.side.cell, free.side.facet) == (side.cell, side.facet))
+        own.find(|free| free.side.is_same(side))
     }
 
     /// Whether a layer may reach into the hull of these points.

@@ -4,7 +4,8 @@ use super::{AnalyticLayers, FreeSide, layer_of};
 use crate::data::Data;
 use crate::error::Error;
 use crate::simplex_mesh::Point;
-use crate::vector::{dot, moved};
+use crate::vector::dot;
+use fosls_core::point::moved;
 use fosls_core::{CellSolution, State};
 use std::sync::{Arc, OnceLock};
 

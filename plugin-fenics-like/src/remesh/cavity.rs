@@ -12,8 +12,8 @@
 
 use super::draft::{Cell, Draft, NONE};
 use crate::mesh::geometry::is_sound;
-use crate::mesh::vector::determinant;
-use crate::vector::difference;
+use crate::mesh::simplices::determinant;
+use fosls_core::point::difference;
 
 /// A later candidate must be better by this factor, so that round-off decides no tie.
 pub(super) const TIE: f32 = 1.001;

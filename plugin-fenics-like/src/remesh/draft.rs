@@ -6,7 +6,7 @@ use super::tensor::{Tensor, graded_length, quality};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::orientation;
 use crate::simplex_mesh::Point;
-use crate::vector::difference;
+use fosls_core::point::difference;
 
 /// No vertex, cell or wall.
 pub(super) const NONE: u32 = u32::MAX;

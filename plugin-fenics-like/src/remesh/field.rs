@@ -12,9 +12,9 @@ use hashbrown::HashSet;
 use super::draft::{Cell, Draft, NONE};
 use super::tensor::Tensor;
 use crate::collections::Buckets;
-use crate::mesh::vector::{cross, determinant, dot, edges_from_first};
+use crate::mesh::simplices::{determinant, edges_from_first};
 use crate::simplex_mesh::Point;
-use crate::vector::difference;
+use fosls_core::point::{cross, difference, dot};
 
 /// A point whose barycentric coordinates are above −this is in the cell.
 const INSIDE: f64 = 1e-9;

@@ -7,7 +7,7 @@ use fosls_core::metric::Metric;
 use super::draft::Draft;
 use super::neighbours::Neighbours;
 use super::tensor::Tensor;
-use crate::vector::difference;
+use fosls_core::point::difference;
 
 /// An excess below this factor is ignored, so that the work ends after a few visits to each vertex.
 const SLACK: f64 = 1.05;

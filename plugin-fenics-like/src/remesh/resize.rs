@@ -5,7 +5,7 @@ use super::draft::{Draft, Freedom, NONE, Vertex};
 use super::sweeps::Remesher;
 use super::tensor::place_on_edge;
 use crate::simplex_mesh::Point;
-use crate::vector::{difference, moved};
+use fosls_core::point::{difference, moved};
 
 /// Edges between these lengths are left alone. The halves of a long edge are not short.
 const SHORT: f64 = 0.7;

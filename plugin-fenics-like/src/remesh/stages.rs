@@ -11,8 +11,7 @@ use super::draft::Draft;
 use super::field::SizeField;
 use super::neighbours::Neighbours;
 use super::tensor::Tensor;
-use crate::mesh::vector::dot;
-use crate::vector::difference;
+use fosls_core::point::{difference, dot};
 
 /// At first, no size is below this share of the given cells. A mesh that nearly fits its metric
 /// stays above it, and needs no stages.

@@ -8,9 +8,9 @@ use super::field::SizeField;
 use super::gradation::grade;
 use super::neighbours::Neighbours;
 use super::stages::Stages;
-use crate::mesh::vector::dot;
 use crate::mesh::{Mesh, MeshError};
 use crate::simplex_mesh::Point;
+use fosls_core::point::dot;
 
 /// Keeps the numbers of cells and vertices, with those of removed ones, within `u32`.
 const MOST_CELLS: usize = 1 << 28;

@@ -7,9 +7,8 @@ use std::array::from_fn;
 
 use fosls_core::metric::Metric;
 
-use crate::mesh::vector::{cross, dot};
 use crate::simplex_mesh::Point;
-use crate::vector::difference;
+use fosls_core::point::{cross, difference, dot};
 
 /// A symmetric matrix as xx, xy, yy, xz, yz, zz. In 2D the last three are zero.
 #[derive(Clone, Copy, Debug, Default)]

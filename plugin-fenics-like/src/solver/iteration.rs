@@ -3,6 +3,7 @@
 use super::{Factorization, Minimum};
 use crate::error::Error;
 use crate::form::Form;
+use crate::function::Function;
 use crate::vector::{axpy, dot};
 
 /// An iteration ends when the functional can drop by less than this share.
@@ -19,7 +20,7 @@ const LEAST_REDUCTION: f64 = 1e-12;
 /// At this share the residual is round-off.
 const FULL_REDUCTION: f64 = 1e-24;
 
-struct Iteration<'a> {
+pub(super) struct Iteration<'a> {
     form: &'a Form,
     factor: &'a dyn Factorization,
     x: Vec<f64>,
@@ -31,7 +32,7 @@ struct Iteration<'a> {
 }
 
 impl<'a> Iteration<'a> {
-    fn new(form: &'a Form, factor: &'a dyn Factorization) -> Self {
+    pub fn new(form: &'a Form, factor: &'a dyn Factorization) -> Self {
         Self {
             form,
             factor,
@@ -40,6 +41,11 @@ impl<'a> Iteration<'a> {
             correction: Vec::new(),
             previous: None,
         }
+    }
+
+    fn move_to(&mut self, guess: &Function) {
+        let free = (0..self.x.len()).filter(|&dof| !self.form.constrained()[dof]);
+        free.for_each(|dof| self.x[dof] = guess.values()[dof]);
     }
 
     /// Renews the residual, and returns its squared norm under the preconditioner. For an exact
@@ -76,66 +82,68 @@ impl<'a> Iteration<'a> {
             excess,
         })
     }
-}
 
-/// The matrix squares the condition of the first-order system, but the residual does not. So a few
-/// steps with a direct solver's factor recover what round-off took.
-pub(super) fn polish(form: &Form, factor: &dyn Factorization) -> Result<Minimum, Error> {
-    let mut iteration = Iteration::new(form, factor);
-    iteration.measure()?;
-    axpy(&mut iteration.x, 1.0, &iteration.correction);
-    let mut indicators = form.indicators(&iteration.x)?;
-    let (mut excess, mut stalled) = (f64::MAX, 0);
-    for _ in 0..POLISHING_STEPS {
-        let gain = iteration.measure()?;
-        stalled = if gain < PROGRESS * excess {
-            0
-        } else {
-            stalled + 1
-        };
-        excess = excess.min(gain.abs());
-        if gain <= TOLERANCE * indicators.iter().sum::<f64>() {
-            axpy(&mut iteration.x, 1.0, &iteration.correction);
-            break;
+    /// The matrix squares the condition of the first-order system, but the residual does not. So a few
+    /// steps with a direct solver's factor recover what round-off took.
+    pub fn polish(mut self, guess: Option<&Function>) -> Result<Minimum, Error> {
+        if let Some(guess) = guess {
+            self.move_to(guess);
         }
-        if stalled == PATIENCE || iteration.descend()?.is_none() {
-            break;
-        }
-        indicators = form.indicators(&iteration.x)?;
-    }
-    iteration.finish(indicators, excess)
-}
-
-/// With a preconditioner of unknown quality and scale. The drops of the functional over the last
-/// steps estimate what is left, as in Hestenes and Stiefel's error estimate.
-pub(super) fn converge(
-    form: &Form,
-    factor: &dyn Factorization,
-    limit: usize,
-) -> Result<Minimum, Error> {
-    let mut iteration = Iteration::new(form, factor);
-    let first = iteration.measure()?.abs();
-    let (mut gain, mut drops) = (first, Vec::new());
-    loop {
-        if gain <= FULL_REDUCTION * first {
-            let indicators = form.indicators(&iteration.x)?;
-            return iteration.finish(indicators, 0.0);
-        }
-        if gain <= LEAST_REDUCTION * first {
-            let indicators = form.indicators(&iteration.x)?;
-            let recent: f64 = drops.iter().rev().take(PATIENCE).sum();
-            let negligible = TOLERANCE * indicators.iter().sum::<f64>();
-            if recent <= negligible.max(FULL_REDUCTION * drops.iter().sum::<f64>()) {
-                return iteration.finish(indicators, recent);
+        self.measure()?;
+        axpy(&mut self.x, 1.0, &self.correction);
+        let mut indicators = self.form.indicators(&self.x)?;
+        let (mut excess, mut stalled) = (f64::MAX, 0);
+        for _ in 0..POLISHING_STEPS {
+            let gain = self.measure()?;
+            stalled = if gain < PROGRESS * excess {
+                0
+            } else {
+                stalled + 1
+            };
+            excess = excess.min(gain.abs());
+            if gain <= TOLERANCE * indicators.iter().sum::<f64>() {
+                axpy(&mut self.x, 1.0, &self.correction);
+                break;
             }
+            if stalled == PATIENCE || self.descend()?.is_none() {
+                break;
+            }
+            indicators = self.form.indicators(&self.x)?;
         }
-        if drops.len() == limit {
-            return Err(Error::NotConverged {
-                iterations: limit,
-                reduction: (gain / first).sqrt(),
-            });
+        self.finish(indicators, excess)
+    }
+
+    /// With a preconditioner of unknown quality and scale. The drops of the functional over the last
+    /// steps estimate what is left, as in Hestenes and Stiefel's error estimate.
+    pub fn converge(mut self, guess: Option<&Function>, limit: usize) -> Result<Minimum, Error> {
+        // Reductions refer to the residual of zero, since that of a good guess cannot fall much.
+        let first = self.measure()?.abs();
+        let (mut gain, mut drops) = (first, Vec::new());
+        if let Some(guess) = guess.filter(|_| first > 0.0) {
+            self.move_to(guess);
+            gain = self.measure()?.abs();
         }
-        drops.push(iteration.descend()?.unwrap_or(0.0));
-        gain = iteration.measure()?.abs();
+        loop {
+            if gain <= FULL_REDUCTION * first {
+                let indicators = self.form.indicators(&self.x)?;
+                return self.finish(indicators, 0.0);
+            }
+            if gain <= LEAST_REDUCTION * first && !drops.is_empty() {
+                let indicators = self.form.indicators(&self.x)?;
+                let recent: f64 = drops.iter().rev().take(PATIENCE).sum();
+                let negligible = TOLERANCE * indicators.iter().sum::<f64>();
+                if recent <= negligible.max(FULL_REDUCTION * drops.iter().sum::<f64>()) {
+                    return self.finish(indicators, recent);
+                }
+            }
+            if drops.len() == limit {
+                return Err(Error::NotConverged {
+                    iterations: limit,
+                    reduction: (gain / first).sqrt(),
+                });
+            }
+            drops.push(self.descend()?.unwrap_or(0.0));
+            gain = self.measure()?.abs();
+        }
     }
 }

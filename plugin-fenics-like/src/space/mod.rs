@@ -10,7 +10,7 @@ mod topology;
 mod traces;
 
 pub use dof_map::DofMap;
-pub(crate) use geometry::points_of;
+pub(crate) use geometry::{CellMap, affine_map, barycentre, points_of};
 pub(crate) use kernels::Kernel;
 pub(crate) use patches::{NO_PARENT, Patches};
 

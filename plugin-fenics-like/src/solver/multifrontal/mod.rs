@@ -64,7 +64,7 @@ impl CellSystem for Form {
 
 /// With one triangle, L of a Cholesky factorisation. With two, L and Uᵀ of an LU factorisation
 /// without pivoting, which suits a matrix whose symmetric part is about positive definite.
-pub(crate) struct Factor<const TRIANGLES: usize> {
+pub(crate) struct SparseFactor<const TRIANGLES: usize> {
     /// The unknowns in the order of elimination.
     order: Vec<u32>,
     /// The independent subtrees, whose pivots come first and in this order.
@@ -75,7 +75,7 @@ pub(crate) struct Factor<const TRIANGLES: usize> {
 
 impl LinearSolver for Multifrontal {
     fn factorize(&self, form: &Form) -> Result<Box<dyn Factorization>, Error> {
-        Ok(Box::new(Factor::<1>::new(form)?))
+        Ok(Box::new(SparseFactor::<1>::new(form)?))
     }
 
     fn is_direct(&self) -> bool {
@@ -83,14 +83,14 @@ impl LinearSolver for Multifrontal {
     }
 }
 
-impl Factorization for Factor<1> {
+impl Factorization for SparseFactor<1> {
     fn solve(&self, vector: &mut [f64]) -> Result<(), Error> {
         self.substitute([0, 0], vector);
         Ok(())
     }
 }
 
-impl Factor<2> {
+impl SparseFactor<2> {
     /// x ← A⁻¹ x
     pub fn solve(&self, vector: &mut [f64]) {
         self.substitute([0, 1], vector);
@@ -102,7 +102,7 @@ impl Factor<2> {
     }
 }
 
-impl<const TRIANGLES: usize> Factor<TRIANGLES> {
+impl<const TRIANGLES: usize> SparseFactor<TRIANGLES> {
     pub fn new(system: &dyn CellSystem) -> Result<Self, Error> {
         let tree = Tree::new(system)?;
         memory::require_room(&tree, TRIANGLES)?;

@@ -1,7 +1,7 @@
 //! The factors against products with the cell matrices themselves.
 
 use super::tree::Tree;
-use super::{CellSystem, Factor, Factorization, dense::SMALL_WORK};
+use super::{CellSystem, Factorization, SparseFactor, dense::SMALL_WORK};
 use crate::{Error, FunctionSpace, Mesh};
 use std::sync::Arc;
 
@@ -105,7 +105,7 @@ fn systems(skew: f64) -> Vec<Scattered> {
 #[test]
 fn the_cholesky_factor_inverts_the_matrix() {
     for system in systems(0.0) {
-        let factor = Factor::<1>::new(&system).unwrap();
+        let factor = SparseFactor::<1>::new(&system).unwrap();
         system.check(false, |vector| factor.solve(vector).unwrap());
     }
 }
@@ -113,7 +113,7 @@ fn the_cholesky_factor_inverts_the_matrix() {
 #[test]
 fn the_lu_factors_invert_the_matrix_and_its_transpose() {
     for system in systems(1.0) {
-        let factor = Factor::<2>::new(&system).unwrap();
+        let factor = SparseFactor::<2>::new(&system).unwrap();
         system.check(false, |vector| factor.solve(vector));
         system.check(true, |vector| factor.solve_transposed(vector));
     }

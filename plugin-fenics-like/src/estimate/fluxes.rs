@@ -1,0 +1,141 @@
+//! Fluxes through the boundary, and the balance over the domain.
+
+use super::hidden::Hidden;
+use super::reference::{Reference, System, Wall, WallPoint};
+use super::report::Flux;
+use crate::conditions::Boundary;
+use crate::error::Error;
+use crate::parallel::map_in_order;
+use crate::vector::{axpy, dot};
+
+/// The diffusive flux, the convective flux and ∫ u over one side.
+type Integrals = [f64; 3];
+
+/// The integrals over each side.
+pub(super) struct SideFluxes {
+    discrete: Vec<Integrals>,
+    /// Those of the reference, whose fluxes are conservative.
+    reference: Vec<Integrals>,
+    /// What the analytic layers add to the diffusive flux in all.
+    through_layers: f64,
+}
+
+/// How u* enters the diffusive flux at a point, as the factors of ε n·K∇u and of u.
+fn flux_factors(wall: &Wall, point: &WallPoint) -> [f64; 2] {
+    match wall.side.is_dirichlet() {
+        true => [-1.0, point.penalty + point.outflow.max(0.0)],
+        false => [0.0, point.alpha],
+    }
+}
+
+impl SideFluxes {
+    pub fn new(reference: &Reference) -> Result<Self, Error> {
+        let (system, root) = (&reference.system, reference.system.problem.epsilon.sqrt());
+        let sides = map_in_order(system.walls.len(), |index| {
+            let (wall, side) = (&system.walls[index], &system.walls[index].side);
+            let (table, better) = (system.table(wall), reference.solution(side.cell));
+            let function = system.solution.restrict(side.cell)?;
+            let (mut discrete, mut second, mut layer) = ([0.0; 3], [0.0; 3], 0.0);
+            for (q, point) in wall.points.iter().enumerate() {
+                let (state, u) = (function.at(&table.points[q]), dot(table.values(q), &better));
+                let add = |sum: &mut Integrals, diffusive: f64, u: f64| {
+                    axpy(sum, point.weight, &[diffusive, point.outflow * u, u]);
+                };
+                if !side.is_dirichlet() {
+                    let given = |u: f64| point.stretch * (point.alpha * u - point.given);
+                    add(&mut discrete, given(state.u), state.u);
+                    add(&mut second, given(u), u);
+                    continue;
+                }
+                let mut flux = match system.solution.has_flux {
+                    true => root * dot(&state.sigma, &side.normal),
+                    false => -dot(&point.fluxes, system.discrete(side.cell)),
+                };
+                if wall.is_free {
+                    let through_layer = point.outflow * (state.u - point.g);
+                    flux += through_layer;
+                    layer += point.weight * through_layer;
+                }
+                add(&mut discrete, flux, point.given);
+                let excess = flux_factors(wall, point)[1] * (u - point.g);
+                add(
+                    &mut second,
+                    excess - dot(&point.fluxes, &better),
+                    point.given,
+                );
+            }
+            Ok::<_, Error>((discrete, second, layer))
+        })?;
+        Ok(Self {
+            discrete: sides.iter().map(|side| side.0).collect(),
+            reference: sides.iter().map(|side| side.1).collect(),
+            through_layers: sides.iter().map(|side| side.2).sum(),
+        })
+    }
+
+    /// The flux through some walls. Its error is `factor` times the difference from the reference,
+    /// and what hidden layers may add.
+    pub fn total(&self, system: &System, walls: &[usize], hidden: &Hidden, factor: f64) -> Flux {
+        let sum = |of: &dyn Fn(usize) -> Integrals| {
+            [0, 1, 2].map(|i| walls.iter().map(|&wall| of(wall)[i]).sum::<f64>())
+        };
+        let (value, better) = (sum(&|w| self.discrete[w]), sum(&|w| self.reference[w]));
+        let hidden = sum(&|wall| hidden.layers[wall].integrals);
+        let area = area(system, walls).max(f64::MIN_POSITIVE);
+        let error = |i: usize| factor * (better[i] - value[i]).abs() + hidden[i];
+        Flux {
+            diffusive: value[0],
+            convective: value[1],
+            mean: value[2] / area,
+            errors: [error(0), error(1), error(2) / area],
+        }
+    }
+
+    /// Sources, less reaction and net outflow, over the largest of sources, reaction, inflow and
+    /// outflow. The convective part is ∫ β·∇u, which also holds where div β is not zero.
+    pub fn balance(&self, system: &System) -> f64 {
+        let mut sums = [0.0; 3];
+        for cell in (0..system.space.num_cells()).map(|cell| system.summary(cell)) {
+            axpy(&mut sums, 1.0, &[cell.residual, cell.source, cell.reaction]);
+        }
+        let [residual, source, reaction] = sums;
+        let diffusive: f64 = self.discrete.iter().map(|side| side[0]).sum();
+        let gross = |sign: f64| {
+            let outward = self.discrete.iter().map(|side| sign * (side[0] + side[1]));
+            outward.map(|flux| flux.max(0.0)).sum::<f64>()
+        };
+        let terms = [source.abs(), reaction.abs(), gross(1.0), gross(-1.0)];
+        let largest = terms.into_iter().fold(f64::MIN_POSITIVE, f64::max);
+        (residual - (diffusive - self.through_layers)) / largest
+    }
+}
+
+pub(super) fn area(system: &System, walls: &[usize]) -> f64 {
+    let points = walls.iter().flat_map(|&wall| &system.walls[wall].points);
+    points.map(|point| point.weight).sum()
+}
+
+/// A weighted sum of the three integrals over a wall, on each basis function of its cell.
+pub(super) fn functional(system: &System, wall: &Wall, weights: [f64; 3]) -> Vec<f64> {
+    let mut values = vec![0.0; system.shapes.cell.basis.len()];
+    for (q, point) in wall.points.iter().enumerate() {
+        let [of_flux, mut of_u] = flux_factors(wall, point).map(|factor| weights[0] * factor);
+        of_u = of_u.abs();
+        if !wall.side.is_dirichlet() {
+            of_u += weights[1] * point.outflow.abs() + weights[2];
+        }
+        axpy(&mut values, point.weight * of_flux, &point.fluxes);
+        axpy(
+            &mut values,
+            point.weight * of_u,
+            system.table(wall).values(q),
+        );
+    }
+    values
+}
+
+/// The numbers of the walls in a part of the boundary.
+pub(super) fn walls_in(system: &System, part: &Boundary) -> Vec<usize> {
+    let covers = |&wall: &usize| part.covers(system.walls[wall].side.groups(system.space));
+    (0..system.walls.len()).filter(covers).collect()
+}

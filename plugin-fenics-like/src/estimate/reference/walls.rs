@@ -1,0 +1,262 @@
+//! The boundary conditions of the reference, all imposed weakly.
+//!
+//! Nitsche's method takes Dirichlet data in the mean, so jumps do no harm, and lets u* part from them
+//! where a layer is unresolved instead of oscillating. What it leaves of a condition then measures
+//! that layer.
+
+use super::Shapes;
+use crate::coefficient::{Coefficient, sample_unchecked};
+use crate::cubature::{Budget, Region};
+use crate::data::Data;
+use crate::error::Error;
+use crate::function::Function;
+use crate::problem::Problem;
+use crate::sides::Side;
+use crate::simplex_mesh::Point;
+use crate::vector::{axpy, dot, finite_or_zero, norm};
+use fosls_core::Mismatch;
+use fosls_core::point::{difference, moved};
+
+/// The penalty over the constant of the trace inequality. Coercivity needs 1 for each of a cell's
+/// facets on the boundary.
+const PENALTY: f64 = 4.0;
+
+/// A side at one of its quadrature points.
+#[derive(Clone)]
+pub(crate) struct WallPoint {
+    pub position: Point,
+    /// With the facet's measure, and that of revolution.
+    pub weight: f64,
+    pub beta: Point,
+    pub c: f64,
+    /// β·n
+    pub outflow: f64,
+    /// ε n·K n
+    pub diffusion: f64,
+    pub alpha: f64,
+    /// The projection of the data on P_(k+2).
+    pub g: f64,
+    /// The same without what stands in for the gap to a curved boundary.
+    pub given: f64,
+    /// The measure of the true boundary over that of the facet.
+    pub stretch: f64,
+    /// The weight of u − g in the flux through a Dirichlet side.
+    pub penalty: f64,
+    /// ε n·K∇v for each basis function.
+    pub fluxes: Vec<f64>,
+}
+
+/// A side's samples and its share of the system.
+pub(crate) struct Wall {
+    pub side: Side,
+    pub points: Vec<WallPoint>,
+    /// r − Π r for r = g − α u_h, where Π projects on P_(k+2).
+    pub data_oscillation: Mismatch,
+    /// g at the points, as it was sampled.
+    pub sampled: Vec<f64>,
+    /// The greatest distance from the true boundary.
+    pub gap: f64,
+    /// Whether an analytic layer stands for its condition.
+    pub is_free: bool,
+    pub(super) matrix: Vec<f64>,
+    pub(super) residual: Vec<f64>,
+}
+
+impl Wall {
+    /// Whether the flow leaves through all of it.
+    pub fn leaves(&self) -> bool {
+        self.points.iter().all(|point| point.outflow > 0.0)
+    }
+}
+
+pub(super) struct WallAssembler<'a> {
+    pub problem: &'a Problem,
+    pub solution: &'a Function,
+    pub shapes: &'a Shapes,
+    /// g and α of each condition.
+    pub data: Vec<[&'a dyn Coefficient; 2]>,
+}
+
+impl WallAssembler<'_> {
+    pub fn region(&self, side: &Side) -> Region<'_> {
+        Region {
+            corners: side.corners(),
+            measure: side.measure,
+            site: side.site(self.solution.function_space()),
+            data: side.condition.map_or(&[], |(index, _)| &self.data[index]),
+        }
+    }
+
+    /// A side's quadrature points.
+    pub fn positions(&self, side: &Side) -> Vec<Point> {
+        let places = self.shapes.facet.table.points.iter();
+        places.map(|place| side.point(place)).collect()
+    }
+
+    /// From g and α at the side's points, and u_h in its cell.
+    pub fn wall(
+        &self,
+        side: &Side,
+        [sampled, alpha]: &[Vec<f64>; 2],
+        nodal: &[f64],
+        budget: Option<Budget>,
+    ) -> Result<Wall, Error> {
+        let (problem, space) = (self.problem, self.solution.function_space());
+        let (rule, table) = (&self.shapes.facet, &self.shapes.sides[side.facet]);
+        let places = &rule.table.points;
+        let positions = self.positions(side);
+        let within: Vec<_> = places.iter().map(|x| side.point_within(x, 0.0)).collect();
+        let data = Data::operator(problem, &side.inside(space), &within)?;
+        let mut g = sampled.clone();
+        let is_free = (self.solution.layers()).is_some_and(|all| all.on(side).is_some());
+        let data_oscillation = match budget {
+            Some(budget) => self.follow_data(side, nodal, budget, alpha, &mut g)?,
+            None => Mismatch::default(),
+        };
+
+        let map = space.cell_map(side.cell)?;
+        let (n, degree) = (nodal.len(), rule.basis.degree);
+        let trace_constant = (degree * (degree + space.dim() - 1)) as f64 / side.thickness;
+        let penalty = if is_free {
+            0.0
+        } else {
+            PENALTY * trace_constant
+        };
+        let point = |q: usize| {
+            let conormal = data.diffused(q, side.normal).map(|x| problem.epsilon * x);
+            let mut fluxes = vec![0.0; n];
+            table.add_along(&map, conormal, q, &mut fluxes);
+            let diffusion = dot(&conormal, &side.normal);
+            WallPoint {
+                position: positions[q],
+                weight: side.measure * rule.weights[q] * problem.revolution(&positions[q]),
+                beta: data.beta(q),
+                c: data.c(q),
+                outflow: dot(&data.beta(q), &side.normal),
+                alpha: alpha[q],
+                g: g[q],
+                given: g[q],
+                stretch: 1.0,
+                penalty: penalty * diffusion,
+                diffusion,
+                fluxes,
+            }
+        };
+        let mut wall = Wall {
+            side: side.clone(),
+            points: (0..places.len()).map(point).collect(),
+            sampled: sampled.clone(),
+            gap: 0.0,
+            matrix: vec![0.0; n * n],
+            residual: vec![0.0; n],
+            data_oscillation,
+            is_free,
+        };
+        if side.condition.is_some() {
+            if !is_free {
+                self.follow_curve(nodal, &within, &mut wall)?;
+            }
+            self.integrate(side, nodal, &mut wall);
+        }
+        Ok(wall)
+    }
+
+    /// Changes g so that g − α u_h has its true moments.
+    fn follow_data(
+        &self,
+        side: &Side,
+        nodal: &[f64],
+        budget: Budget,
+        alpha: &[f64],
+        g: &mut [f64],
+    ) -> Result<Mismatch, Error> {
+        let (region, table) = (self.region(side), &self.shapes.sides[side.facet]);
+        let samples = region.samples(budget)?;
+        let points = region.points(&samples.places);
+        let mut values = sample_unchecked(region.data[0], &region.site, &points)?;
+        let transfer = sample_unchecked(region.data[1], &region.site, &points)?;
+        for q in (0..values.len()).filter(|&q| transfer[q] != 0.0) {
+            let u = (self.shapes.cell.basis).evaluate(nodal, &side.lift(&samples.places[q]));
+            values[q] -= transfer[q] * u;
+        }
+        let exchange = |q: usize| alpha[q] * dot(table.values(q), nodal);
+        (0..g.len()).for_each(|q| g[q] -= exchange(q));
+        let oscillation = (self.shapes.facet).correct(&samples, values, g, side.measure);
+        (0..g.len()).for_each(|q| g[q] += exchange(q));
+        Ok(oscillation)
+    }
+
+    /// Moves the condition from the true boundary to the facet, to first order in the gap δ.
+    fn follow_curve(&self, nodal: &[f64], within: &[Point], wall: &mut Wall) -> Result<(), Error> {
+        let side = &wall.side;
+        let (problem, space) = (self.problem, self.solution.function_space());
+        let facet = side.mesh_facet(space);
+        let on_curve =
+            |point: &WallPoint| space.mesh().curved_point(side.cell, facet, point.position);
+        let Some(curve) = wall.points.iter().map(on_curve).collect::<Option<Vec<_>>>() else {
+            return Ok(());
+        };
+        let gaps: Vec<_> = (curve.iter().zip(&wall.points))
+            .map(|(&x, point)| dot(&difference(x, point.position), &side.normal))
+            .collect();
+        wall.gap = gaps.iter().fold(0.0, |largest, gap| gap.abs().max(largest));
+        let g = side.g(problem, space, &curve)?;
+        let data = Data::new(problem, &side.inside(space), within, 0)?;
+        let map = space.cell_map(side.cell)?;
+        let table = &self.shapes.sides[side.facet];
+        for (q, point) in wall.points.iter_mut().enumerate() {
+            // Beyond its own cell, the gradient says nothing.
+            let gap = gaps[q].clamp(-side.thickness, side.thickness);
+            let (u, gradient) = (dot(table.values(q), nodal), table.gradient(&map, nodal, q));
+            let slope = dot(&gradient, &side.normal);
+            point.g += g[q] - wall.sampled[q];
+            point.given = point.g;
+            // A parabolic arc is longer than its chord h by 4 δ δ_max / h² of it, in the mean.
+            let stretch = 4.0 * gaps[q].abs() * wall.gap / side.diameter().powi(2);
+            point.stretch += stretch;
+            if side.is_dirichlet() {
+                point.g -= gap * slope;
+                continue;
+            }
+            point.g += stretch * (point.g - point.alpha * u) - gap * point.alpha * slope;
+            // The sliver between facet and curve has sources and diffusion of its own.
+            point.g += gap * finite_or_zero(data.f(q) - data.transport(q, u, gradient));
+            let tangential = data.diffused(q, moved(gradient, -slope, side.normal));
+            let direction = tangential.map(|x| -point.weight * gap * problem.epsilon * x);
+            if norm(&direction).is_finite() {
+                table.add_along(&map, direction, q, &mut wall.residual);
+            }
+        }
+        Ok(())
+    }
+
+    fn integrate(&self, side: &Side, nodal: &[f64], wall: &mut Wall) {
+        let (table, n) = (&self.shapes.sides[side.facet], nodal.len());
+        for (q, point) in wall.points.iter().enumerate() {
+            let (values, inflow) = (table.values(q), (-point.outflow).max(0.0));
+            // Adds the test function `test` against the condition of_flux · ε n·K∇u + of_u · u = data.
+            let mut add = |test: &[f64], of_flux: f64, of_u: f64, data: f64| {
+                let trial = |j: usize| of_flux * point.fluxes[j] + of_u * values[j];
+                let (trial, rows) = (Vec::from_iter((0..n).map(trial)), wall.matrix.chunks_mut(n));
+                for (row, &v) in rows.zip(test).filter(|(_, v)| **v != 0.0) {
+                    axpy(row, point.weight * v, &trial);
+                }
+                let residual = data - dot(&trial, nodal);
+                axpy(&mut wall.residual, point.weight * residual, test);
+            };
+            if wall.is_free {
+                add(values, -1.0, 0.0, 0.0);
+            } else if side.is_dirichlet() {
+                let penalty = point.penalty + inflow;
+                add(values, -1.0, penalty, penalty * point.g);
+                add(&point.fluxes, 0.0, -1.0, -point.g);
+            } else {
+                // On an inflow side the natural condition, of the weight ε, is too weak to fix u.
+                let size = side.thickness;
+                let boost = inflow * size / (point.diffusion + point.alpha.abs() * size);
+                let total = 1.0 + boost;
+                add(values, boost, total * point.alpha, total * point.g);
+            }
+        }
+    }
+}
