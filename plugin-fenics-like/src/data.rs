@@ -101,21 +101,11 @@ pub(crate) struct Data {
 impl Data {
     /// All but f, which is zero. All values are finite.
     pub fn operator(problem: &Problem, site: &Site<'_>, points: &[Point]) -> Result<Self, Error> {
-        Self::with_source(problem, &0.0, site, points, points.len())
+        Self::new(problem, &0.0, site, points, points.len())
     }
 
-    /// The first `strict` points must have finite values and a positive definite K.
+    /// With this f. The first `strict` points must have finite values and a positive definite K.
     pub fn new(
-        problem: &Problem,
-        site: &Site<'_>,
-        points: &[Point],
-        strict: usize,
-    ) -> Result<Self, Error> {
-        Self::with_source(problem, problem.f(), site, points, strict)
-    }
-
-    /// The same with another f.
-    pub fn with_source(
         problem: &Problem,
         f: &dyn Coefficient,
         site: &Site<'_>,

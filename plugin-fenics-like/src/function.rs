@@ -144,10 +144,8 @@ impl Function {
 
     /// The same with the vertices in the kernels' order.
     pub(crate) fn in_kernel_order(&self, cell: usize) -> Result<CellFunction, Error> {
-        let layers = self
-            .layers
-            .as_ref()
-            .filter(|solved| solved.layers.may_reach(self.space.corners(cell)));
+        let layers = self.layers.as_ref();
+        let layers = layers.filter(|solved| solved.layers.may_reach(self.space.corners(cell)));
         Ok(CellFunction {
             solution: self.restrict(cell)?,
             order: [0, 1, 2, 3],

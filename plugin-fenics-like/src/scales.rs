@@ -26,13 +26,10 @@ impl Sizes {
         let parts = space.map_chunks(|cells| {
             let points = space.physical_points(cells.clone(), &rule);
             let data = Data::operator(problem, &space.site(cells), &points)?;
-            Ok((
-                largest_norm(data.beta.as_slice(), dim),
-                largest_norm(data.c.as_slice(), 1),
-                (0..points.len())
-                    .map(|q| data.mean_diffusivity(q, dim))
-                    .fold(f64::MAX, f64::min),
-            ))
+            let diffusivities = (0..points.len()).map(|q| data.mean_diffusivity(q, dim));
+            let [beta, c] = [data.beta.as_slice(), data.c.as_slice()];
+            let least = diffusivities.fold(f64::MAX, f64::min);
+            Ok((largest_norm(beta, dim), largest_norm(c, 1), least))
         })?;
         let beta = parts.iter().map(|part| part.0).fold(0.0, f64::max);
         let c = parts.iter().map(|part| part.1).fold(0.0, f64::max);

@@ -1,6 +1,5 @@
 //! What an adaptive run reports.
 
-use crate::collections::DisjointSets;
 use crate::control::Ending;
 use crate::errornorm::TrueErrors;
 use crate::estimate::{ErrorEstimate, Flux, Indicators};
@@ -47,10 +46,7 @@ pub struct FrozenRegion {
 /// The frozen cells, grouped by shared vertices.
 pub(super) fn frozen_regions(space: &FunctionSpace, eta: &Indicators) -> Vec<FrozenRegion> {
     let mut cells = Vec::from_iter((0..eta.states.len()).filter(|&c| eta.states[c] == FROZEN));
-    let mut sets = DisjointSets::new(space.mesh().num_vertices());
-    for vertices in cells.iter().map(|&cell| space.vertices(cell)) {
-        (vertices[1..].iter()).for_each(|&vertex| sets.join(vertex, vertices[0]));
-    }
+    let mut sets = space.connected_by(cells.iter().copied());
     cells.sort_by(|&a, &b| eta.squares[b].total_cmp(&eta.squares[a]));
     let total = eta.squares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     let (mut regions, mut region_of) = (Vec::new(), hashbrown::HashMap::new());

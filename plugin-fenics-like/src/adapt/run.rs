@@ -119,10 +119,9 @@ impl<'a, M: SimplexMesh + 'static> Run<'a, M> {
             Some(own) => (own.probes, own.fluxes, Some(own.balance), Some(own.errors)),
             None => (goals.probes.iter().map(value).collect(), vec![], None, None),
         };
+        let ending = ending.unwrap_or_else(Ending::from);
         Ok(Outcome {
-            ending: self
-                .controller
-                .conclude(ending.unwrap_or_else(Ending::from)),
+            ending: self.controller.conclude(ending),
             frozen: frozen_regions(last.form.function_space(), &last.indicators),
             underintegrated: careful.and_then(|(all, is_more)| is_more.then(|| estimator(&all))),
             mesh: last.mesh,

@@ -6,6 +6,7 @@
 use super::{Ranges, Samples, collapse, halves, subdivide};
 use crate::coefficient::{Coefficient, Site};
 use crate::error::Error;
+use crate::parallel::map_in_order;
 use crate::simplex_mesh::Point;
 use crate::space::{affine_map, points_of};
 use crate::vector::norm;
@@ -36,17 +37,26 @@ pub enum Effort {
 }
 
 impl Effort {
-    /// The budget of each of `rough` cells, in a mesh of this measure.
-    pub(crate) fn share(self, rough: usize, measure: f64) -> Budget {
-        // The halvings of the whole mesh, the least of one cell, and the boxes for data without bounds.
+    /// The budget of each region that an ordinary rule may not do for. Together they have this measure.
+    pub(crate) fn budgets<'a>(
+        self,
+        count: usize,
+        measure: f64,
+        region: impl Fn(usize) -> Result<Region<'a>, Error> + Sync,
+    ) -> Result<Vec<Option<Budget>>, Error> {
+        // The halvings of the whole mesh, the least of one region, and the boxes for data without bounds.
         let (halvings, least, boxes) = match self {
             Self::Routine => (400, 1, 256.0),
             Self::Thorough => (6000, 4, 16384.0),
         };
-        Budget {
-            halvings: (halvings / rough.max(1)).clamp(least, MOST_HALVINGS),
+        let is_rough = |index| region(index).map(|region| region.is_rough(measure / boxes));
+        let rough = map_in_order(count, is_rough)?;
+        let count = rough.iter().filter(|&&is_rough| is_rough).count();
+        let budget = Budget {
+            halvings: (halvings / count.max(1)).clamp(least, MOST_HALVINGS),
             blind_measure: measure / boxes,
-        }
+        };
+        Ok(rough.iter().map(|rough| rough.then_some(budget)).collect())
     }
 }
 
@@ -73,7 +83,7 @@ pub(crate) struct Region<'a> {
     pub corners: Vec<Point>,
     pub measure: f64,
     pub site: Site<'a>,
-    pub data: &'a [&'a dyn Coefficient],
+    pub data: Vec<&'a dyn Coefficient>,
 }
 
 impl Region<'_> {
@@ -85,12 +95,11 @@ impl Region<'_> {
         places.iter().map(affine_map(&self.corners)).collect()
     }
 
-    /// Whether an ordinary rule may miss something.
-    pub fn is_rough(&self, budget: Budget) -> bool {
+    fn is_rough(&self, blind_measure: f64) -> bool {
         let mut variable = self.data.iter().filter(|datum| !datum.is_constant());
         variable.any(|datum| match datum.enclose(&self.site, &self.corners) {
             Some(bounds) => !bounds.smooth && bounds.spread > 0.0,
-            None => self.measure > budget.blind_measure,
+            None => self.measure > blind_measure,
         })
     }
 

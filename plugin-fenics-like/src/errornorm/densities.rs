@@ -33,11 +33,9 @@ impl Integrand for Density<'_> {
     type Cell = Cell;
 
     fn prepare(&self, index: usize) -> Result<Cell, Error> {
-        let (solution, space) = (
-            self.solution.in_kernel_order(index)?,
-            self.form.function_space(),
-        );
-        let speed = largest_norm(self.form.velocity(index), space.element().dim());
+        let space = self.form.function_space();
+        let solution = self.solution.in_kernel_order(index)?;
+        let speed = largest_norm(self.form.velocity(index), space.dim());
         let delta = streamline_weight(self.form.problem.epsilon, speed, space.diameter(index))?;
         Ok(Cell {
             index,
@@ -48,9 +46,7 @@ impl Integrand for Density<'_> {
 
     fn ordinary(&self, cells: &[Cell]) -> Result<Vec<Pair>, Error> {
         if self.exact.is_none() {
-            let own = self
-                .form
-                .cell_indicators(indices(cells), self.solution.values())?;
+            let own = (self.form).cell_indicators(indices(cells), self.solution.values())?;
             return Ok(own.into_iter().map(|square| [square, 0.0]).collect());
         }
         let element = self.form.function_space().element();
@@ -58,32 +54,16 @@ impl Integrand for Density<'_> {
         self.sums(cells, &Samples { places, weights }, true)
     }
 
-    fn eval(
-        &self,
-        cells: &[Cell],
-        barycentric: &[[f64; 4]],
-        strict: bool,
-    ) -> Result<Vec<Pair>, Error> {
-        let Form {
-            problem, scales, ..
-        } = self.form;
-        let (space, range) = (self.form.function_space(), indices(cells));
-        let (points, site) = (
-            space.physical_points(range.clone(), barycentric),
-            space.site(range),
-        );
-        let (dim, strict) = (space.dim(), usize::from(strict) * points.len());
-        let f = if self.exact.is_some() {
-            &0.0
-        } else {
-            problem.f()
-        };
-        let data = Data::with_source(problem, f, &site, &points, strict)?;
-        let exact = self
-            .exact
-            .map(|u| Values::new(u, Datum::Exact, &site, &points, strict));
+    fn eval(&self, cells: &[Cell], places: &[[f64; 4]], strict: bool) -> Result<Vec<Pair>, Error> {
+        let (problem, space) = (&self.form.problem, self.form.function_space());
+        let (site, dim) = (space.site(indices(cells)), space.dim());
+        let points = space.physical_points(indices(cells), places);
+        let strict = if strict { points.len() } else { 0 };
+        let f = self.exact.map_or(problem.f(), |_| &0.0);
+        let data = Data::new(problem, f, &site, &points, strict)?;
+        let exact = (self.exact).map(|u| Values::new(u, Datum::Exact, &site, &points, strict));
         let (exact, plain) = (exact.transpose()?, Medium::identity(dim));
-        let (epsilon, scales) = (problem.epsilon, *scales);
+        let (epsilon, scales) = (problem.epsilon, self.form.scales);
         let is_plain = data.diffusivity.is_none() && !problem.axisymmetric;
         let medium = |q: usize| {
             let medium = match data.diffusivity {
@@ -93,9 +73,9 @@ impl Integrand for Density<'_> {
             Some(medium.with_radius(problem.axisymmetric.then_some(points[q][1])))
         };
         let (mut values, mut states) = (vec![[f64::NAN; 2]; points.len()], Vec::new());
-        for (cell, first) in cells.iter().zip((0..).step_by(barycentric.len())) {
+        for (cell, first) in cells.iter().zip((0..).step_by(places.len())) {
             let measure = cell.solution.simplex().measure();
-            states_at(cell.solution.polynomial(), barycentric, &mut states);
+            states_at(cell.solution.polynomial(), places, &mut states);
             for (q, state) in (first..).zip(&mut states) {
                 // Moving a medium would take longer than all the rest.
                 let own;
@@ -107,29 +87,17 @@ impl Integrand for Density<'_> {
                     medium
                 };
                 let beta = data.beta(q);
-                values[q] = match &exact {
-                    Some(exact) => {
-                        let ([x, y, z], u) = (exact.vector(q, 1), exact.at(q)[0]);
-                        cell.solution.add_layers(points[q], state);
-                        let norms = scales.error_density_in(
-                            medium,
-                            epsilon,
-                            cell.delta,
-                            &beta,
-                            state,
-                            &[x, y, z, u],
-                        );
-                        [measure * norms.l2, measure * norms.triple]
-                    }
-                    None => {
-                        let rest = [data.c(q), data.f(q)];
-                        [
-                            measure
-                                * scales.indicator_density_in(medium, epsilon, &beta, rest, state),
-                            0.0,
-                        ]
-                    }
+                let Some(exact) = &exact else {
+                    let rest = [data.c(q), data.f(q)];
+                    let density = scales.indicator_density_in(medium, epsilon, &beta, rest, state);
+                    values[q] = [measure * density, 0.0];
+                    continue;
                 };
+                let ([x, y, z], delta) = (exact.vector(q, 1), cell.delta);
+                let exact = [x, y, z, exact.at(q)[0]];
+                cell.solution.add_layers(points[q], state);
+                let norms = scales.error_density_in(medium, epsilon, delta, &beta, state, &exact);
+                values[q] = [measure * norms.l2, measure * norms.triple];
             }
         }
         Ok(values)

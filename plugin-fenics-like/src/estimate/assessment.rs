@@ -182,12 +182,8 @@ impl<'a> Assessment<'a> {
     /// `size` is the largest |u|.
     fn measure_fluxes(&mut self, sides: &SideFluxes, goals: &Goals, size: f64) {
         let system = &self.reference.system;
-        let parts = Vec::from_iter(
-            goals
-                .fluxes
-                .iter()
-                .map(|part| fluxes::walls_in(system, part)),
-        );
+        let walls = |part| fluxes::walls_in(system, part);
+        let parts: Vec<_> = goals.fluxes.iter().map(walls).collect();
         let total = |part: &Vec<_>| sides.total(system, part, &self.hidden, self.saturation_factor);
         self.fluxes = parts.iter().map(total).collect();
         let Some(accuracy) = goals.accuracy else {
@@ -197,10 +193,8 @@ impl<'a> Assessment<'a> {
         let smallest = SMALLEST_FLUX * self.fluxes.iter().map(largest).fold(0.0, f64::max);
         let noise = ROUND_OFF * system.sizes.scales.speed * size;
         for (index, part) in parts.into_iter().enumerate() {
-            let (flux, area) = (
-                self.fluxes[index],
-                fluxes::area(&self.reference.system, &part),
-            );
+            let flux = self.fluxes[index];
+            let area = fluxes::area(&self.reference.system, &part);
             let noise = (noise * area).max(f64::MIN_POSITIVE);
             let of = |value: f64| (accuracy * value.abs().max(smallest)).max(noise);
             let allowed = [of(flux.diffusive), of(flux.convective), self.allowed];

@@ -149,10 +149,8 @@ impl Assessment<'_> {
         let (space, duals) = (system.space, norms::dual_norms(system, adjoint)?);
         let parts = space.map_cells(|cell| {
             let (summary, size) = (system.summary(cell), space.diameter(cell));
-            let (crossing, flow) = (
-                space.cell_map(cell)?.crossing_rate(summary.beta),
-                norm(&summary.beta),
-            );
+            let crossing = space.cell_map(cell)?.crossing_rate(summary.beta);
+            let flow = norm(&summary.beta);
             // Where diffusion rules a cell, as at a singular corner, its residual stays local.
             let carried = crossing * flow / (flow + summary.diffusion / size);
             let surplus = self.cells[cell].hierarchical_surplus.powi(2) * summary.measure;

@@ -58,11 +58,8 @@ impl SideFluxes {
                 }
                 add(&mut discrete, flux, point.given);
                 let excess = flux_factors(wall, point)[1] * (u - point.g);
-                add(
-                    &mut second,
-                    excess - dot(&point.fluxes, &better),
-                    point.given,
-                );
+                let conservative = excess - dot(&point.fluxes, &better);
+                add(&mut second, conservative, point.given);
             }
             Ok::<_, Error>((discrete, second, layer))
         })?;
@@ -117,7 +114,7 @@ pub(super) fn area(system: &System, walls: &[usize]) -> f64 {
 
 /// A weighted sum of the three integrals over a wall, on each basis function of its cell.
 pub(super) fn functional(system: &System, wall: &Wall, weights: [f64; 3]) -> Vec<f64> {
-    let mut values = vec![0.0; system.shapes.cell.basis.len()];
+    let (table, mut values) = (system.table(wall), vec![0.0; system.size()]);
     for (q, point) in wall.points.iter().enumerate() {
         let [of_flux, mut of_u] = flux_factors(wall, point).map(|factor| weights[0] * factor);
         of_u = of_u.abs();
@@ -125,11 +122,7 @@ pub(super) fn functional(system: &System, wall: &Wall, weights: [f64; 3]) -> Vec
             of_u += weights[1] * point.outflow.abs() + weights[2];
         }
         axpy(&mut values, point.weight * of_flux, &point.fluxes);
-        axpy(
-            &mut values,
-            point.weight * of_u,
-            system.table(wall).values(q),
-        );
+        axpy(&mut values, point.weight * of_u, table.values(q));
     }
     values
 }

@@ -103,7 +103,7 @@ impl Reference<'_> {
         let places = &self.system.shapes.facet.table.points;
         let points: Vec<_> = places.iter().map(|x| side.point_within(x, depth)).collect();
         let site = side.inside(self.system.space);
-        Data::with_source(self.system.problem, f, &site, &points, 0)
+        Data::new(self.system.problem, f, &site, &points, 0)
     }
 
     /// What the reference leaves of the condition, turned into the height of a layer.
@@ -212,12 +212,7 @@ impl Reference<'_> {
         let mut plume = Mismatch::default();
         plume.integral = factor * carried.sqrt() * oscillation.integral;
         plume.square = factor * factor * oscillation.square;
-        Ok(Some(self.plume(
-            side.cell,
-            plume,
-            height,
-            size * carried,
-        )?))
+        (self.plume(side.cell, plume, height, size * carried)).map(Some)
     }
 
     /// The data oscillation r − Π r is treated as a source that the flow carries downstream. It raises

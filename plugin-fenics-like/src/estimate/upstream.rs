@@ -78,10 +78,8 @@ impl<'a> Tracer<'a> {
 
     fn crossing(&self, cell: usize) -> Result<Crossing, Error> {
         let (space, beta) = (self.system.space, self.system.summary(cell).beta);
-        let (map, speed) = (
-            space.cell_map(cell)?,
-            dot(&beta, &beta).max(f64::MIN_POSITIVE),
-        );
+        let map = space.cell_map(cell)?;
+        let speed = dot(&beta, &beta).max(f64::MIN_POSITIVE);
         let across = |&slope: &Point| norm(&moved(slope, -dot(&slope, &beta) / speed, beta));
         Ok(Crossing {
             width: 1.0 / map.gradients.iter().map(across).fold(0.0, f64::max),
@@ -121,10 +119,10 @@ impl<'a> Tracer<'a> {
     ) {
         let (space, &Crossing { cell, width, .. }) = (self.system.space, crossing);
         // The hierarchical surplus has no mean, and fades with the square of the spread.
-        let share = 1.0 / (1.0 + (spread / width).powi(2));
+        let surplus = self.cells[cell].hierarchical_surplus;
         visit(
             Origin::Cell(cell),
-            share * self.cells[cell].hierarchical_surplus,
+            surplus / (1.0 + (spread / width).powi(2)),
         );
         let vertices = space.vertices(cell).iter();
         for &index in vertices.flat_map(|&vertex| self.around.get(vertex as usize)) {
@@ -176,10 +174,8 @@ impl<'a> Tracer<'a> {
             }
             // The midpoint rule, within the mesh.
             for share in [0.5, 1.0] {
-                let (next, slack) = (
-                    moved(point, -share * time, beta),
-                    LEAVING * share * time * norm(&beta),
-                );
+                let next = moved(point, -share * time, beta);
+                let slack = LEAVING * share * time * norm(&beta);
                 match self.reach(&mut crossing, next, slack) {
                     Some(next) if share < 1.0 => beta = self.velocity(crossing.cell, next)?,
                     Some(next) => point = next,

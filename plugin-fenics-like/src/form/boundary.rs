@@ -160,13 +160,12 @@ impl Setting<'_> {
         if problem.method.functional != Functional::G1 {
             let data = Data::operator(problem, &side.inside(space), &[side.centroid()])?;
             resolved.is_weak = is_outflow(data.beta.at(0), &side.normal[..space.dim()])?;
-            resolved
-                .residuals
-                .extend(resolved.is_weak.then(|| Residual::Penalty {
-                    functional: problem.method.functional,
-                    g: vec![0.0; space.element().u_dofs()],
-                    across: [data.across(0, side.normal)],
-                }));
+            let penalty = Residual::Penalty {
+                functional: problem.method.functional,
+                g: vec![0.0; space.element().u_dofs()],
+                across: [data.across(0, side.normal)],
+            };
+            (resolved.residuals).extend(resolved.is_weak.then_some(penalty));
         }
         Ok(resolved)
     }

@@ -7,7 +7,6 @@ mod samples;
 pub(crate) use facet_term::Residual;
 
 use crate::coefficient::Coefficient;
-use crate::collections::DisjointSets;
 use crate::debug::debug_as;
 use crate::error::{Error, require};
 use crate::function::Function;
@@ -119,11 +118,6 @@ impl Form {
         };
         self.problem = problem;
         Ok(())
-    }
-
-    /// The problem, with any data that have been replaced.
-    pub fn problem(&self) -> &Problem {
-        &self.problem
     }
 
     /// The space.
@@ -241,9 +235,7 @@ impl Form {
 
     /// η_K² of each cell.
     pub(crate) fn indicators(&self, x: &[f64]) -> Result<Vec<f64>, Error> {
-        let chunks = self
-            .space
-            .map_chunks(|cells| self.cell_indicators(cells, x))?;
+        let chunks = (self.space).map_chunks(|cells| self.cell_indicators(cells, x))?;
         self.with_facet_terms(chunks.concat(), x)
     }
 
@@ -253,13 +245,9 @@ impl Form {
         cells: Range<usize>,
         x: &[f64],
     ) -> Result<Vec<f64>, Error> {
-        let mut parts = vec![0.0; 2 * cells.len()];
-        self.kernels[0].indicator(
-            &self.source.equation(cells.clone()),
-            self.space.coordinates(cells.clone()),
-            &self.space.gather(cells, x),
-            &mut parts,
-        )?;
+        let (space, equation) = (&self.space, self.source.equation(cells.clone()));
+        let (x, mut parts) = (space.gather(cells.clone(), x), vec![0.0; 2 * cells.len()]);
+        self.kernels[0].indicator(&equation, space.coordinates(cells), &x, &mut parts)?;
         Ok(parts.chunks(2).map(|part| part[0] + part[1]).collect())
     }
 
@@ -305,14 +293,10 @@ fn check_uniqueness(
     space: &FunctionSpace,
     anchors: impl Iterator<Item = usize>,
 ) -> Result<(), Error> {
-    let mut parts = DisjointSets::new(space.mesh().num_vertices());
-    let cells = (0..space.num_cells()).map(|cell| space.vertices(cell));
-    for vertices in cells.clone() {
-        (vertices[1..].iter()).for_each(|&vertex| parts.join(vertex, vertices[0]));
-    }
+    let mut parts = space.connected_by(0..space.num_cells());
     let mut determined = vec![false; space.mesh().num_vertices()];
     anchors.for_each(|cell| determined[parts.find(space.vertices(cell)[0]) as usize] = true);
-    let mut firsts = cells.map(|vertices| vertices[0]);
+    let mut firsts = (0..space.num_cells()).map(|cell| space.vertices(cell)[0]);
     match firsts.find(|&vertex| !determined[parts.find(vertex) as usize]) {
         Some(vertex) => Err(Error::NotUnique {
             at: space.mesh().vertex(vertex as usize),

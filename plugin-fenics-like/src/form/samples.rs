@@ -34,16 +34,13 @@ impl Samples {
             _ => &0.0,
         };
         let (places, _) = points_of(kernel.rule(rule));
-        let mut data = [problem.beta(), problem.c(), f]
-            .into_iter()
-            .chain(problem.diffusivity());
-        let is_constant = data.all(|datum| datum.is_constant());
+        let is_constant = problem.variable_data().is_empty();
         let chunks = space.map_chunks(|mut cells| {
             if is_constant {
                 cells.end = cells.start + 1;
             }
             let points = space.physical_points(cells.clone(), &places);
-            Data::with_source(problem, f, &space.site(cells), &points, points.len())
+            Data::new(problem, f, &space.site(cells), &points, points.len())
         })?;
         Ok(Self {
             parameters: Equation::new(problem.epsilon, Field::Zero)

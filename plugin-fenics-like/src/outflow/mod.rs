@@ -169,7 +169,7 @@ pub(crate) fn layers_at(
     side: &Side,
     points: &[Point],
 ) -> Result<Vec<Option<OutflowLayer>>, Error> {
-    let data = Data::with_source(problem, &0.0, &side.inside(space), points, 0)?;
+    let data = Data::new(problem, &0.0, &side.inside(space), points, 0)?;
     // Data may be singular on the boundary. Such a facet has no analytic layer.
     let layer = |q| layer_of(problem, space, side, &data, q).ok().flatten();
     Ok((0..points.len()).map(layer).collect())
@@ -183,11 +183,6 @@ fn layer_of(
     q: usize,
 ) -> Result<Option<OutflowLayer>, Error> {
     let diffusion = problem.epsilon * data.across(q, side.normal);
-    let normal = &side.normal[..space.dim()];
-    Ok(OutflowLayer::new(
-        diffusion,
-        data.beta.at(q),
-        normal,
-        data.c(q),
-    )?)
+    let (beta, normal) = (data.beta.at(q), &side.normal[..space.dim()]);
+    Ok(OutflowLayer::new(diffusion, beta, normal, data.c(q))?)
 }

@@ -49,11 +49,9 @@ pub(super) fn at_vertices(
         Ok::<_, Error>(even.min(limits[cell]).max(1.0 / refinement))
     };
     // u* − u_h has the highest derivatives of u*, which give the shape.
-    let lattice = error.basis.lattice_order()?;
     let logarithms = space.map_cells(|cell| {
         let (nodal, vertices) = (error.on_cell(cell), space.coordinates(cell..cell + 1));
-        let values: Vec<_> = lattice.iter().map(|&node| nodal[node]).collect();
-        let shape = step.shape_from_values(dim, vertices, error.basis.degree, &values)?;
+        let shape = step.shape_from_values(dim, vertices, error.basis.degree, &nodal)?;
         let mut metric = shape.scaled(factor(cell)?)?;
         if !estimate.summary.meets_tolerance() {
             let aspect = MODEST_ASPECT * (1.0 + metric.sizes()[dim - 1] / estimate.thinnest[cell]);
@@ -66,12 +64,10 @@ pub(super) fn at_vertices(
     let total = shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     let mut means = vec![LogMean::default(); space.mesh().num_vertices()];
     for (cell, logarithm) in logarithms.iter().enumerate() {
-        let extra = if limits[cell] < 1.0 {
-            FEATURE_WEIGHT
-        } else {
-            0.0
-        };
-        let weight = (shares[cell] / total * cells + MIN_WEIGHT).sqrt() + extra;
+        let mut weight = (shares[cell] / total * cells + MIN_WEIGHT).sqrt();
+        if limits[cell] < 1.0 {
+            weight += FEATURE_WEIGHT;
+        }
         for &vertex in space.vertices(cell) {
             means[vertex as usize].merge(logarithm, weight)?;
         }

@@ -15,6 +15,7 @@ pub(crate) use kernels::Kernel;
 pub(crate) use patches::{NO_PARENT, Patches};
 
 use crate::coefficient::Site;
+use crate::collections::DisjointSets;
 use crate::debug::debug_as;
 use crate::error::{Error, require};
 use crate::locator::Locator;
@@ -265,6 +266,15 @@ impl FunctionSpace {
     pub(crate) fn vertices(&self, cell: usize) -> &[u32] {
         let host = self.0.host.as_ref();
         &host.map_or(&self.0.topology.sorted, |host| &host.cells)[cell][..=self.dim()]
+    }
+
+    /// The vertices, in sets that these cells connect.
+    pub(crate) fn connected_by(&self, cells: impl Iterator<Item = usize>) -> DisjointSets {
+        let mut sets = DisjointSets::new(self.mesh().num_vertices());
+        for vertices in cells.map(|cell| self.vertices(cell)) {
+            (vertices[1..].iter()).for_each(|&vertex| sets.join(vertex, vertices[0]));
+        }
+        sets
     }
 
     /// The place of a vertex among those of a cell.

@@ -1,25 +1,16 @@
 //! Lagrange polynomials of any degree on a simplex.
 
-use crate::error::Error;
-
-use fosls_core::metric::lattice;
-use std::cmp::Reverse;
-
 const MAX_DEGREE: usize = 5;
 /// The points that are evaluated together. Their factors stay in the first-level cache.
 const BLOCK: usize = 32;
 
-/// The basis with the nodes α / degree, ordered so that cells with sorted vertices agree.
+/// The basis with the nodes α / degree, in the order of the metric's [lattice](fosls_core::metric::lattice).
+/// Cells with sorted vertices meet the nodes of a common entity in the same order.
 #[derive(Clone)]
 pub(crate) struct Lagrange {
     pub dim: usize,
     pub degree: usize,
     pub nodes: Vec<[u8; 4]>,
-}
-
-/// The set of vertices whose entity holds a node.
-pub(super) fn entity(node: &[u8; 4]) -> u8 {
-    (0..4).map(|i| u8::from(node[i] > 0) << i).sum()
 }
 
 impl Lagrange {
@@ -29,8 +20,7 @@ impl Lagrange {
             let [x, y, z] = [code % base, code / base % base, code / (base * base)];
             Some([degree.checked_sub(x + y + z)?, x, y, z].map(|a| a as u8))
         };
-        let mut nodes: Vec<_> = (0..base.pow(dim as u32)).filter_map(node).collect();
-        nodes.sort_by_key(|node| (entity(node).count_ones(), entity(node), Reverse(*node)));
+        let nodes = (0..base.pow(dim as u32)).filter_map(node).collect();
         Self { dim, degree, nodes }
     }
 
@@ -41,15 +31,6 @@ impl Lagrange {
     pub fn points(&self) -> impl Iterator<Item = [f64; 4]> {
         let point = |node: &[u8; 4]| node.map(|a| f64::from(a) / self.degree as f64);
         self.nodes.iter().map(point)
-    }
-
-    /// The number of each node of the metric's [`lattice`].
-    pub fn lattice_order(&self) -> Result<Vec<usize>, Error> {
-        let number = |point: [f64; 4]| {
-            let node = point.map(|share| (share * self.degree as f64).round() as u8);
-            self.nodes.iter().position(|other| *other == node)
-        };
-        Ok(lattice(self.dim, self.degree)?.filter_map(number).collect())
     }
 
     /// p_(j+1)(t) / p_j(t) as its slope and its value at 0. The basis is ℓ_α(λ) = Π_i p_(α_i)(λ_i).

@@ -19,21 +19,17 @@ use crate::cubature::Effort;
 use crate::error::Error;
 use crate::function::Function;
 use crate::method::Sizes;
-use crate::parallel::{Chunking, map_in_order};
+use crate::parallel::Chunking;
 use crate::problem::Problem;
-use crate::sides::{Side, boundary_data};
 use crate::simplex_mesh::Point;
 use crate::solver::{CellSystem, SparseFactor};
 use crate::space::{DofMap, FunctionSpace};
 use crate::vector::{axpy, dot, largest_norm};
-use cells::{Assembler, Chunk};
-use lagrange::entity;
-use rayon::prelude::*;
+use cells::Chunk;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 use supg::TrialTable;
 use table::{Quadrature, Table};
-use walls::WallAssembler;
 
 /// The factorisation does not pivot, so its solves are refined, at most this often.
 const REFINEMENTS: usize = 4;
@@ -118,6 +114,8 @@ pub(crate) struct System<'a> {
     pub walls: Vec<Wall>,
     /// Whether a more thorough search of the data could find more.
     pub has_rough_data: bool,
+    /// Those of the equation's data that vary.
+    data: Vec<&'a dyn Coefficient>,
     dofs: Arc<Vec<u32>>,
     /// No unknown is constrained.
     constrained: Vec<bool>,
@@ -146,70 +144,26 @@ impl CellSystem for System<'_> {
 
 impl<'a> System<'a> {
     fn new(problem: &'a Problem, solution: &'a Function, effort: Effort) -> Result<Self, Error> {
-        let (space, data) = (solution.function_space(), problem.variable_data());
+        let space = solution.function_space();
         let shapes = Shapes::of(space.dim(), space.element().degree())?;
-        let sides = Side::all(problem, space)?;
-        let cells = Assembler {
-            data: &data,
-            problem,
-            solution,
-            shapes,
-        };
-        let volume = space.length()?.powi(space.dim() as i32);
-        let is_rough =
-            |cell| Ok(!data.is_empty() && cells.region(cell)?.is_rough(effort.share(1, volume)));
-        let rough = space.map_cells(is_rough)?;
-        let count = |rough: &[bool]| rough.iter().filter(|&&rough| rough).count();
-        let budget = effort.share(count(&rough), volume);
         let (dofs, num_dofs) = numbering(space, &shapes.cell.basis);
-        let chunks = space.map_chunks(|range| cells.chunk(range, &rough, budget))?;
-        let summaries = chunks.iter().flat_map(|chunk| &chunk.summaries);
         let mut system = Self {
-            volume: summaries.map(|cell| cell.measure).sum(),
             sizes: problem.sizes(space)?,
-            chunks,
-            chunking: Chunking::of(space.num_cells()),
+            volume: 0.0,
             walls: Vec::new(),
-            has_rough_data: rough.contains(&true),
+            has_rough_data: false,
+            data: problem.variable_data(),
             dofs: dofs.into(),
             constrained: vec![false; num_dofs],
+            chunks: Vec::new(),
+            chunking: Chunking::of(space.num_cells()),
             problem,
             solution,
             space,
             shapes,
         };
-
-        let conditions = problem.conditions().iter();
-        let walls = WallAssembler {
-            data: conditions.map(|own| [own.g(), own.alpha()]).collect(),
-            problem,
-            solution,
-            shapes,
-        };
-        let area = sides.iter().map(|side| side.measure).sum();
-        let is_rough = |side| walls.region(side).is_rough(effort.share(1, area));
-        let rough: Vec<_> = sides.par_iter().map(is_rough).collect();
-        let budget = effort.share(count(&rough), area);
-        let points: Vec<_> = sides.iter().map(|side| walls.positions(side)).collect();
-        let values = boundary_data(problem, space, &sides, &points)?;
-        // More samples may show more of a datum that has no bounds.
-        let (site, corners) = (sides[0].site(space), sides[0].corners());
-        let is_blind =
-            |x: &&dyn Coefficient| !x.is_constant() && x.enclose(&site, &corners).is_none();
-        let has_blind_data = walls.data.iter().flatten().chain(&data).any(is_blind);
-        let walls = map_in_order(sides.len(), |index| {
-            let (side, budget) = (&sides[index], rough[index].then_some(budget));
-            walls.wall(side, &values[index], system.discrete(side.cell), budget)
-        })?;
-        system.has_rough_data |= rough.contains(&true) || has_blind_data;
-        let n = system.size();
-        for wall in &walls {
-            let (chunk, place) = system.chunking.find(wall.side.cell);
-            let chunk = &mut system.chunks[chunk];
-            axpy(&mut chunk.matrices[place * n * n..], 1.0, &wall.matrix);
-            axpy(&mut chunk.residuals[place * n..], 1.0, &wall.residual);
-        }
-        Ok(Self { walls, ..system })
+        system.add_cells(effort)?;
+        system.add_walls(effort).map(|()| system)
     }
 
     /// The basis of a wall's cell at the wall's points.
@@ -218,7 +172,7 @@ impl<'a> System<'a> {
     }
 
     /// The unknowns of a cell.
-    fn size(&self) -> usize {
+    pub fn size(&self) -> usize {
         self.shapes.cell.basis.len()
     }
 
@@ -282,7 +236,8 @@ impl<'a> System<'a> {
 
 /// The unknowns as `[cell][node]`, and their number.
 fn numbering(space: &FunctionSpace, basis: &Lagrange) -> (Vec<u32>, usize) {
-    let map = space.number(&basis.nodes.iter().map(entity).collect::<Vec<_>>());
+    let entity = |node: &[u8; 4]| (0..4).map(|i| u8::from(node[i] > 0) << i).sum();
+    let map = space.number(&Vec::from_iter(basis.nodes.iter().map(entity)));
     let mut dofs = vec![0; space.num_cells() * basis.len()];
     for (cell, dofs) in dofs.chunks_mut(basis.len()).enumerate() {
         map.cell_dofs(cell, dofs);
@@ -314,11 +269,8 @@ impl<'a> Reference<'a> {
         let system = System::new(problem, u, effort)?;
         let factor = SparseFactor::<2>::new(&system)?;
         let mut error = system.nodal(vec![0.0; system.constrained.len()]);
-        let sizes = system
-            .chunks
-            .iter()
-            .map(|own| largest_norm(&own.discrete, 1));
-        let noise = ROUND_OFF * sizes.fold(0.0, f64::max);
+        let size = |chunk: &Chunk| largest_norm(&chunk.discrete, 1);
+        let noise = ROUND_OFF * system.chunks.iter().map(size).fold(0.0, f64::max);
         for _ in 0..=REFINEMENTS {
             let mut step = system.residual(&error)?;
             factor.solve(&mut step);

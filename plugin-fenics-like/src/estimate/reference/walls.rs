@@ -4,14 +4,13 @@
 //! where a layer is unresolved instead of oscillating. What it leaves of a condition then measures
 //! that layer.
 
-use super::Shapes;
+use super::System;
 use crate::coefficient::{Coefficient, sample_unchecked};
-use crate::cubature::{Budget, Region};
+use crate::cubature::{Budget, Effort, Region};
 use crate::data::Data;
 use crate::error::Error;
-use crate::function::Function;
-use crate::problem::Problem;
-use crate::sides::Side;
+use crate::parallel::map_in_order;
+use crate::sides::{Side, boundary_data};
 use crate::simplex_mesh::Point;
 use crate::vector::{axpy, dot, finite_or_zero, norm};
 use fosls_core::Mismatch;
@@ -22,7 +21,6 @@ use fosls_core::point::{difference, moved};
 const PENALTY: f64 = 4.0;
 
 /// A side at one of its quadrature points.
-#[derive(Clone)]
 pub(crate) struct WallPoint {
     pub position: Point,
     /// With the facet's measure, and that of revolution.
@@ -58,8 +56,8 @@ pub(crate) struct Wall {
     pub gap: f64,
     /// Whether an analytic layer stands for its condition.
     pub is_free: bool,
-    pub(super) matrix: Vec<f64>,
-    pub(super) residual: Vec<f64>,
+    matrix: Vec<f64>,
+    residual: Vec<f64>,
 }
 
 impl Wall {
@@ -69,59 +67,68 @@ impl Wall {
     }
 }
 
-pub(super) struct WallAssembler<'a> {
-    pub problem: &'a Problem,
-    pub solution: &'a Function,
-    pub shapes: &'a Shapes,
-    /// g and α of each condition.
-    pub data: Vec<[&'a dyn Coefficient; 2]>,
-}
+impl<'a> System<'a> {
+    pub(super) fn add_walls(&mut self, effort: Effort) -> Result<(), Error> {
+        let sides = Side::all(self.problem, self.space)?;
+        let area = sides.iter().map(|side| side.measure).sum();
+        let budgets = effort.budgets(sides.len(), area, |i| Ok(self.facet_region(&sides[i])))?;
+        let places = &self.shapes.facet.table.points;
+        let positions = |side: &Side| places.iter().map(|place| side.point(place)).collect();
+        let points: Vec<_> = sides.iter().map(positions).collect();
+        let data = boundary_data(self.problem, self.space, &sides, &points)?;
+        let wall = |i: usize| self.wall(&sides[i], &points[i], &data[i], budgets[i]);
+        let (walls, n) = (map_in_order(sides.len(), wall)?, self.size());
+        for wall in &walls {
+            let (chunk, place) = self.chunking.find(wall.side.cell);
+            let chunk = &mut self.chunks[chunk];
+            axpy(&mut chunk.matrices[place * n * n..], 1.0, &wall.matrix);
+            axpy(&mut chunk.residuals[place * n..], 1.0, &wall.residual);
+        }
+        // More samples may also show more of a datum that has no bounds.
+        let (site, corners) = (sides[0].site(self.space), sides[0].corners());
+        let is_blind =
+            |x: &dyn Coefficient| !x.is_constant() && x.enclose(&site, &corners).is_none();
+        let given = (self.problem.conditions.iter()).flat_map(|own| [own.g(), own.alpha()]);
+        self.has_rough_data |= given.chain(self.data.iter().copied()).any(is_blind);
+        self.has_rough_data |= budgets.iter().any(Option::is_some);
+        self.walls = walls;
+        Ok(())
+    }
 
-impl WallAssembler<'_> {
-    pub fn region(&self, side: &Side) -> Region<'_> {
+    fn facet_region(&self, side: &Side) -> Region<'a> {
+        let condition = side.condition.map(|own| &self.problem.conditions[own.0]);
         Region {
             corners: side.corners(),
             measure: side.measure,
-            site: side.site(self.solution.function_space()),
-            data: side.condition.map_or(&[], |(index, _)| &self.data[index]),
+            site: side.site(self.space),
+            data: condition.map_or(Vec::new(), |own| vec![own.g(), own.alpha()]),
         }
     }
 
-    /// A side's quadrature points.
-    pub fn positions(&self, side: &Side) -> Vec<Point> {
-        let places = self.shapes.facet.table.points.iter();
-        places.map(|place| side.point(place)).collect()
-    }
-
-    /// From g and α at the side's points, and u_h in its cell.
-    pub fn wall(
+    /// From the side's quadrature points, and g and α there.
+    fn wall(
         &self,
         side: &Side,
+        positions: &[Point],
         [sampled, alpha]: &[Vec<f64>; 2],
-        nodal: &[f64],
         budget: Option<Budget>,
     ) -> Result<Wall, Error> {
-        let (problem, space) = (self.problem, self.solution.function_space());
+        let (problem, space, nodal) = (self.problem, self.space, self.discrete(side.cell));
         let (rule, table) = (&self.shapes.facet, &self.shapes.sides[side.facet]);
         let places = &rule.table.points;
-        let positions = self.positions(side);
         let within: Vec<_> = places.iter().map(|x| side.point_within(x, 0.0)).collect();
         let data = Data::operator(problem, &side.inside(space), &within)?;
         let mut g = sampled.clone();
         let is_free = (self.solution.layers()).is_some_and(|all| all.on(side).is_some());
         let data_oscillation = match budget {
-            Some(budget) => self.follow_data(side, nodal, budget, alpha, &mut g)?,
+            Some(budget) => self.follow_data(side, budget, alpha, &mut g)?,
             None => Mismatch::default(),
         };
 
         let map = space.cell_map(side.cell)?;
         let (n, degree) = (nodal.len(), rule.basis.degree);
         let trace_constant = (degree * (degree + space.dim() - 1)) as f64 / side.thickness;
-        let penalty = if is_free {
-            0.0
-        } else {
-            PENALTY * trace_constant
-        };
+        let penalty = if is_free { 0.0 } else { PENALTY };
         let point = |q: usize| {
             let conormal = data.diffused(q, side.normal).map(|x| problem.epsilon * x);
             let mut fluxes = vec![0.0; n];
@@ -137,7 +144,7 @@ impl WallAssembler<'_> {
                 g: g[q],
                 given: g[q],
                 stretch: 1.0,
-                penalty: penalty * diffusion,
+                penalty: penalty * trace_constant * diffusion,
                 diffusion,
                 fluxes,
             }
@@ -165,13 +172,12 @@ impl WallAssembler<'_> {
     fn follow_data(
         &self,
         side: &Side,
-        nodal: &[f64],
         budget: Budget,
         alpha: &[f64],
         g: &mut [f64],
     ) -> Result<Mismatch, Error> {
-        let (region, table) = (self.region(side), &self.shapes.sides[side.facet]);
-        let samples = region.samples(budget)?;
+        let (region, table) = (self.facet_region(side), &self.shapes.sides[side.facet]);
+        let (samples, nodal) = (region.samples(budget)?, self.discrete(side.cell));
         let points = region.points(&samples.places);
         let mut values = sample_unchecked(region.data[0], &region.site, &points)?;
         let transfer = sample_unchecked(region.data[1], &region.site, &points)?;
@@ -188,8 +194,7 @@ impl WallAssembler<'_> {
 
     /// Moves the condition from the true boundary to the facet, to first order in the gap δ.
     fn follow_curve(&self, nodal: &[f64], within: &[Point], wall: &mut Wall) -> Result<(), Error> {
-        let side = &wall.side;
-        let (problem, space) = (self.problem, self.solution.function_space());
+        let (problem, space, side) = (self.problem, self.space, &wall.side);
         let facet = side.mesh_facet(space);
         let on_curve =
             |point: &WallPoint| space.mesh().curved_point(side.cell, facet, point.position);
@@ -201,7 +206,7 @@ impl WallAssembler<'_> {
             .collect();
         wall.gap = gaps.iter().fold(0.0, |largest, gap| gap.abs().max(largest));
         let g = side.g(problem, space, &curve)?;
-        let data = Data::new(problem, &side.inside(space), within, 0)?;
+        let data = Data::new(problem, problem.f(), &side.inside(space), within, 0)?;
         let map = space.cell_map(side.cell)?;
         let table = &self.shapes.sides[side.facet];
         for (q, point) in wall.points.iter_mut().enumerate() {

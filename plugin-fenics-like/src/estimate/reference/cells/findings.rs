@@ -1,6 +1,6 @@
 //! What the ordinary rule misses of a cell's data.
 
-use super::{Assembler, Cell};
+use super::{Cell, System};
 use crate::cubature::{Budget, Region};
 use crate::data::Data;
 use crate::error::Error;
@@ -18,41 +18,41 @@ const LEAST_CONTRAST: f64 = 1.1;
 pub(super) struct Findings {
     /// f at the ordinary points, changed so that the residual of u_h has its true moments.
     pub source: Vec<f64>,
-    pub data_oscillation: Mismatch,
+    pub oscillation: Mismatch,
     pub barrier: f64,
 }
 
-impl Assembler<'_> {
-    pub fn region(&self, cell: usize) -> Result<Region<'_>, Error> {
-        let space = self.solution.function_space();
+impl<'a> System<'a> {
+    pub(super) fn cell_region(&self, cell: usize) -> Result<Region<'a>, Error> {
+        let space = self.space;
         Ok(Region {
             corners: space.corners(cell)[..=space.dim()].to_vec(),
             measure: space.simplex(cell)?.measure(),
             site: space.site(cell..cell + 1),
-            data: self.data,
+            data: self.data.clone(),
         })
     }
 
     pub(super) fn search(&self, cell: &Cell<'_>, budget: Budget) -> Result<Findings, Error> {
-        let (region, rule) = (self.region(cell.index)?, &self.shapes.cell);
+        let (region, rule) = (self.cell_region(cell.index)?, &self.shapes.cell);
         let (samples, solution) = (region.samples(budget)?, self.solution.restrict(cell.index)?);
         let points = region.points(&samples.places);
-        let data = Data::new(self.problem, &region.site, &points, 0)?;
+        let data = Data::new(self.problem, self.problem.f(), &region.site, &points, 0)?;
         let (mut states, mut jets) = (Vec::new(), Jets::default());
         states_at(&solution, &samples.places, &mut states);
         let residual =
             |(q, at): (usize, State<f64>)| data.f(q) - data.transport(q, at.u, at.grad_u);
         let residuals = states.into_iter().enumerate().map(residual).collect();
-        rule.sample(cell.nodal, &mut jets);
+        rule.sample(&cell.nodal, &mut jets);
         let ordinary = 0..rule.weights.len();
         let residual = |q| cell.data.f(cell.first + q) - cell.transport(&jets, q);
         let mut source: Vec<_> = ordinary.clone().map(residual).collect();
-        let data_oscillation = rule.correct(&samples, residuals, &mut source, cell.measure);
+        let oscillation = rule.correct(&samples, residuals, &mut source, cell.measure);
         ordinary.for_each(|q| source[q] += cell.transport(&jets, q));
         let barrier = self.barrier(&solution, &data, 0, &samples.weights);
         Ok(Findings {
             source,
-            data_oscillation,
+            oscillation,
             barrier,
         })
     }

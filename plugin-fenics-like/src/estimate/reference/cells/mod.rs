@@ -2,16 +2,14 @@
 
 mod findings;
 
-use super::Shapes;
+use super::System;
 use super::supg::{Integrator, Operator, stabilisation};
 use super::table::Jets;
-use crate::coefficient::Coefficient;
-use crate::cubature::Budget;
+use crate::cubature::{Budget, Effort};
 use crate::data::Data;
 use crate::error::Error;
-use crate::function::{Function, states_at};
+use crate::function::states_at;
 use crate::parallel::map_in_order;
-use crate::problem::Problem;
 use crate::simplex_mesh::Point;
 use crate::space::CellMap;
 use crate::vector::{dot, norm, vectorized};
@@ -41,6 +39,7 @@ pub(crate) struct CellSummary {
 }
 
 /// The matrices, residuals and more of a chunk of cells. Each array starts with `[cell]`.
+#[derive(Default)]
 pub(super) struct Chunk {
     /// `[test][trial]`
     pub matrices: Vec<f64>,
@@ -55,13 +54,6 @@ pub(super) struct Chunk {
     pub summaries: Vec<CellSummary>,
 }
 
-pub(super) struct Assembler<'a> {
-    pub problem: &'a Problem,
-    pub solution: &'a Function,
-    pub shapes: &'a Shapes,
-    pub data: &'a [&'a dyn Coefficient],
-}
-
 /// One cell's place in the data of its chunk.
 struct Cell<'a> {
     index: usize,
@@ -69,63 +61,66 @@ struct Cell<'a> {
     points: &'a [Point],
     /// The number of its first point in `data`.
     first: usize,
-    map: &'a CellMap,
+    map: CellMap,
     measure: f64,
     /// u_h at the nodes.
-    nodal: &'a [f64],
+    nodal: Vec<f64>,
+    /// As the ordinary rule sees it.
+    barrier: f64,
 }
 
-impl Assembler<'_> {
-    pub fn chunk(
-        &self,
-        cells: Range<usize>,
-        rough: &[bool],
-        budget: Budget,
-    ) -> Result<Chunk, Error> {
-        let (space, rule) = (self.solution.function_space(), &self.shapes.cell);
-        let points = space.physical_points(cells.clone(), &rule.table.points);
-        let site = space.site(cells.clone());
-        let data = Data::new(self.problem, &site, &points, points.len())?;
-        let (count, n) = (rule.weights.len(), rule.basis.len());
-        let mut chunk = Chunk::with_capacity(cells.len(), n, count);
-        let nodes = Vec::from_iter(rule.basis.points());
-        let mut discrete = Vec::with_capacity(cells.len() * n);
-        let (mut outlines, mut states) = (Vec::with_capacity(cells.len()), Vec::new());
-        for (place, index) in cells.clone().enumerate() {
+impl System<'_> {
+    pub(super) fn add_cells(&mut self, effort: Effort) -> Result<(), Error> {
+        let (space, count) = (self.space, self.space.num_cells());
+        let volume = space.length()?.powi(space.dim() as i32);
+        let budgets = match self.data.is_empty() {
+            true => vec![None; count],
+            false => effort.budgets(count, volume, |cell| self.cell_region(cell))?,
+        };
+        self.has_rough_data = budgets.iter().any(Option::is_some);
+        self.chunks = space.map_chunks(|cells| self.chunk(cells, &budgets))?;
+        self.volume = (0..count).map(|cell| self.summary(cell).measure).sum();
+        Ok(())
+    }
+
+    fn chunk(&self, range: Range<usize>, budgets: &[Option<Budget>]) -> Result<Chunk, Error> {
+        let (space, rule) = (self.space, &self.shapes.cell);
+        let points = space.physical_points(range.clone(), &rule.table.points);
+        let (site, nodes) = (
+            space.site(range.clone()),
+            Vec::from_iter(rule.basis.points()),
+        );
+        let data = Data::new(self.problem, self.problem.f(), &site, &points, points.len())?;
+        let (mut cells, mut states, count) = (Vec::new(), Vec::new(), rule.weights.len());
+        for (index, first) in range.zip((0..).step_by(count)) {
             let solution = self.solution.restrict(index)?;
             states_at(&solution, &nodes, &mut states);
-            discrete.extend(states.iter().map(|state| state.u));
-            let barrier = self.barrier(&solution, &data, place * count, &rule.weights);
-            outlines.push((
-                space.cell_map(index)?,
-                solution.simplex().measure(),
-                barrier,
-            ));
-        }
-        let cell = |index: usize| {
-            let place = index - cells.start;
-            Cell {
-                map: &outlines[place].0,
-                measure: outlines[place].1,
-                points: &points[place * count..][..count],
-                nodal: &discrete[place * n..][..n],
+            cells.push(Cell {
+                map: space.cell_map(index)?,
+                measure: solution.simplex().measure(),
+                nodal: states.iter().map(|state| state.u).collect(),
+                barrier: self.barrier(&solution, &data, first, &rule.weights),
+                points: &points[first..][..count],
                 data: &data,
-                first: place * count,
+                first,
                 index,
-            }
-        };
-        let searched: Vec<_> = cells.clone().filter(|&index| rough[index]).collect();
-        let findings = map_in_order(searched.len(), |i| self.search(&cell(searched[i]), budget))?;
+            });
+        }
+        let search = |cell: &Cell| budgets[cell.index].map(|budget| self.search(cell, budget));
+        let findings = map_in_order(cells.len(), |i| search(&cells[i]).transpose())?;
 
-        let (mut findings, mut jets) = (findings.into_iter(), Jets::default());
+        let (mut chunk, mut jets) = (Chunk::default(), Jets::default());
+        chunk
+            .matrices
+            .reserve_exact(cells.len() * nodes.len().pow(2));
+        chunk.upwinds.reserve_exact(points.len());
         let mut integrator = Integrator::new(rule, &self.shapes.trial);
-        for (index, &(_, _, barrier)) in cells.clone().zip(&outlines) {
-            let (cell, found) = (cell(index), rough[index].then(|| findings.next()).flatten());
+        for (cell, found) in cells.into_iter().zip(findings) {
             let source = found.as_ref().map(|found| &found.source[..]);
             let mut summary = vectorized(
                 #[inline(always)]
                 || {
-                    rule.sample(cell.nodal, &mut jets);
+                    rule.sample(&cell.nodal, &mut jets);
                     let upwinds = &mut chunk.upwinds;
                     match space.dim() {
                         2 => self.set_points::<2>(&cell, source, &jets, &mut integrator, upwinds),
@@ -135,17 +130,15 @@ impl Assembler<'_> {
             );
             for (row, load, mass) in integrator.integrate() {
                 chunk.matrices.extend(row);
-                chunk.residuals.push(load - dot(row, cell.nodal));
+                chunk.residuals.push(load - dot(row, &cell.nodal));
                 chunk.masses.push(mass);
             }
-            summary.barrier = barrier;
-            if let Some(found) = found {
-                (summary.data_oscillation, summary.barrier) =
-                    (found.data_oscillation, found.barrier);
-            }
+            summary.barrier = found.as_ref().map_or(cell.barrier, |found| found.barrier);
+            summary.data_oscillation = found.map_or(Mismatch::default(), |found| found.oscillation);
             chunk.summaries.push(summary);
+            chunk.discrete.extend(cell.nodal);
         }
-        Ok(Chunk { discrete, ..chunk })
+        Ok(chunk)
     }
 
     /// div K, from the linear fit of K. It enters only the stabilisation.
@@ -228,21 +221,8 @@ impl Cell<'_> {
 
     #[inline(always)]
     fn transport(&self, u: &Jets, point: usize) -> f64 {
-        let gradient = u.gradient(self.map, point);
+        let gradient = u.gradient(&self.map, point);
         (self.data).transport(self.first + point, u.value(point), gradient)
-    }
-}
-
-impl Chunk {
-    fn with_capacity(cells: usize, functions: usize, points: usize) -> Self {
-        Self {
-            matrices: Vec::with_capacity(cells * functions * functions),
-            residuals: Vec::with_capacity(cells * functions),
-            discrete: Vec::new(),
-            masses: Vec::with_capacity(cells * functions),
-            upwinds: Vec::with_capacity(cells * points),
-            summaries: Vec::with_capacity(cells),
-        }
     }
 }
 
