@@ -10,8 +10,11 @@
 //! For problems of your own, take [`AdaptiveSolver::for_accuracy`] with [`Remeshing`]: it chooses the
 //! method, and stops on an estimate of the true error.
 //!
-//! A loop of your own calls the same stages: [`minimize`], [`estimate()`], [`Controller::decide`],
-//! [`request`] and [`Remeshing::apply`].
+//! A loop of your own calls the same stages:
+//!
+//! ```
+#![doc = include_str!("../examples/stages.rs")]
+//! ```
 //!
 //! For a single solve, bind a [`Problem`] to a [`FunctionSpace`] in a [`Form`], then [`solve`] it,
 //! or [`assemble`] it for a solver of your own.

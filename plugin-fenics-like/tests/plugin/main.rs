@@ -2,7 +2,9 @@
 
 mod accuracy;
 mod adaptive;
+mod control;
 mod exactness;
+mod factors;
 mod host_basis;
 mod locating;
 mod materials;
@@ -12,5 +14,6 @@ mod rates;
 mod remeshing;
 mod seams;
 mod solvers;
+mod stages;
 mod support;
 mod thin_layers;
