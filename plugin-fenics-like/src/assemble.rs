@@ -4,6 +4,7 @@ use crate::collections::Buckets;
 use crate::error::Error;
 use crate::form::Form;
 use crate::parallel::{CHUNK, map_in_order};
+use crate::vector::axpy;
 use rayon::prelude::*;
 use sprs::CsMat;
 
@@ -24,10 +25,7 @@ pub trait MatrixSink {
 pub fn assemble_into(form: &Form, sink: &mut dyn MatrixSink) -> Result<Vec<f64>, Error> {
     assemble_matrix(form, sink)?;
     let mut vector = form.residual(form.boundary_values())?;
-    vector
-        .iter_mut()
-        .zip(form.boundary_values())
-        .for_each(|(entry, value)| *entry += value);
+    axpy(&mut vector, 1.0, form.boundary_values());
     Ok(vector)
 }
 
@@ -42,33 +40,17 @@ pub fn assemble(form: &Form) -> Result<(CsMat<f64>, Vec<f64>), Error> {
 fn assemble_matrix(form: &Form, sink: &mut dyn MatrixSink) -> Result<(), Error> {
     let (space, constrained) = (form.function_space(), form.constrained());
     let n = space.element().dofs();
-    let block = |cell: usize, block: &mut [f64]| {
-        form.cell_matrix(cell, block)?;
-        for (i, _) in space
-            .cell_dofs(cell)
-            .iter()
-            .enumerate()
-            .filter(|&(_, &dof)| constrained[dof as usize])
-        {
+    let block = |cell: usize| {
+        let (mut block, dofs) = (vec![0.0; n * n], space.cell_dofs(cell));
+        form.cell_matrix(cell, &mut block)?;
+        for i in (0..n).filter(|&i| constrained[dofs[i] as usize]) {
             (0..n).for_each(|j| (block[i * n + j], block[j * n + i]) = (0.0, 0.0));
         }
-        Ok::<_, Error>(())
+        Ok::<_, Error>(block)
     };
     for slab in (0..space.num_cells()).step_by(SLAB) {
-        let cells = SLAB.min(space.num_cells() - slab);
-        let chunks = map_in_order(cells.div_ceil(CHUNK), |chunk| {
-            let mut blocks = vec![0.0; CHUNK.min(cells - chunk * CHUNK) * n * n];
-            blocks
-                .chunks_mut(n * n)
-                .zip(slab + chunk * CHUNK..)
-                .try_for_each(|(out, cell)| block(cell, out))
-                .map(|()| blocks)
-        })?;
-        for (block, cell) in chunks
-            .iter()
-            .flat_map(|blocks| blocks.chunks(n * n))
-            .zip(slab..)
-        {
+        let blocks = map_in_order(SLAB.min(space.num_cells() - slab), |i| block(slab + i))?;
+        for (block, cell) in blocks.iter().zip(slab..) {
             sink.add(space.cell_dofs(cell), block);
         }
     }

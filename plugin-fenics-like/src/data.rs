@@ -16,8 +16,9 @@ pub(crate) type Tensor = [[f64; 3]; 3];
 /// One datum's values, stored once if it is constant.
 #[derive(Clone)]
 pub(crate) struct Values {
-    values: Vec<f64>,
-    components: usize,
+    /// `[point][component]`, or `[component]` for a constant.
+    pub values: Vec<f64>,
+    pub components: usize,
     stride: usize,
 }
 
@@ -65,15 +66,6 @@ impl Values {
 
     pub fn is_constant(&self) -> bool {
         self.stride == 0
-    }
-
-    /// `[point][component]`, or `[component]` for a constant.
-    pub fn as_slice(&self) -> &[f64] {
-        &self.values
-    }
-
-    pub fn components(&self) -> usize {
-        self.components
     }
 
     #[inline(always)]
@@ -136,7 +128,7 @@ impl Data {
         part: impl Fn(&'a Values) -> &'a [f64],
     ) -> Equation<'a, f64> {
         let field = |values: &'a Values| match values.is_constant() {
-            true => Field::Constant(values.as_slice()),
+            true => Field::Constant(&values.values),
             false => Field::AtPoints(part(values)),
         };
         (equation.beta, equation.c, equation.f) =

@@ -48,11 +48,8 @@ impl Function {
     /// The nodal interpolant of any u in P_(k+1), such as another method's solution, with σ_h = 0.
     /// The space must have the built-in basis.
     pub fn interpolate(space: &FunctionSpace, u: &dyn Coefficient) -> Result<Self, Error> {
-        let is_nodal = space.has_builtin_basis() && u.components() == 1;
-        require(
-            is_nodal,
-            "interpolation needs a scalar, and the built-in basis",
-        )?;
+        require(u.components() == 1, "only a scalar can be interpolated")?;
+        require(space.has_builtin_basis(), "a host's basis has no nodes")?;
         let nodes = Vec::from_iter(space.element().layout().filter_map(|dof| dof.node));
         let chunks = space.map_chunks(|cells| {
             let points = space.physical_points(cells.clone(), &nodes);
@@ -76,7 +73,7 @@ impl Function {
     }
 
     fn free_sides(&self) -> impl Iterator<Item = &FreeSide> {
-        self.layers().into_iter().flat_map(|all| all.free_sides())
+        self.layers().into_iter().flat_map(|all| &all.free)
     }
 
     /// The space.
@@ -147,7 +144,7 @@ impl Function {
         let layers = self.layers.as_ref();
         let layers = layers.filter(|solved| solved.layers.may_reach(self.space.corners(cell)));
         Ok(CellFunction {
-            solution: self.restrict(cell)?,
+            polynomial: self.restrict(cell)?,
             order: [0, 1, 2, 3],
             layers: layers.cloned(),
         })
@@ -198,13 +195,14 @@ impl Coefficient for Function {
 /// A [`Function`] on one cell.
 #[derive(Clone)]
 pub struct CellFunction {
-    solution: CellSolution<f64>,
+    /// Without the layers, and with the vertices in the kernels' order.
+    pub(crate) polynomial: CellSolution<f64>,
     order: [usize; 4],
     /// If one may reach the cell.
     layers: Option<Arc<SolvedLayers>>,
 }
 
-debug_as!(CellFunction, "CellFunction", |function| { solution: function.solution });
+debug_as!(CellFunction, "CellFunction", |function| { solution: function.polynomial });
 
 impl CellFunction {
     /// The function at barycentric coordinates that follow the mesh's own order of the vertices.
@@ -223,7 +221,7 @@ impl CellFunction {
     /// The same without the analytic layers: the polynomial that holds outside them.
     #[inline]
     pub fn outer_at(&self, barycentric: &[f64; 4]) -> State<f64> {
-        (self.solution).at(&self.order.map(|vertex| barycentric[vertex]))
+        (self.polynomial).at(&self.order.map(|vertex| barycentric[vertex]))
     }
 
     /// With the position too, which tells the distance from a wall more exactly.
@@ -241,13 +239,8 @@ impl CellFunction {
         }
     }
 
-    /// Without the layers, and with the vertices in the kernels' order.
-    pub(crate) fn polynomial(&self) -> &CellSolution<f64> {
-        &self.solution
-    }
-
     pub(crate) fn simplex(&self) -> &Simplex<f64> {
-        self.solution.simplex()
+        self.polynomial.simplex()
     }
 }
 

@@ -27,7 +27,7 @@ impl Sizes {
             let points = space.physical_points(cells.clone(), &rule);
             let data = Data::operator(problem, &space.site(cells), &points)?;
             let diffusivities = (0..points.len()).map(|q| data.mean_diffusivity(q, dim));
-            let [beta, c] = [data.beta.as_slice(), data.c.as_slice()];
+            let [beta, c] = [&data.beta.values, &data.c.values];
             let least = diffusivities.fold(f64::MAX, f64::min);
             Ok((largest_norm(beta, dim), largest_norm(c, 1), least))
         })?;

@@ -136,18 +136,13 @@ impl Side {
         space.site(self.cell..self.cell + 1)
     }
 
-    /// g at some points, which is zero on the axis.
-    pub fn g(
-        &self,
-        problem: &Problem,
-        space: &FunctionSpace,
-        points: &[Point],
-    ) -> Result<Vec<f64>, Error> {
-        let Some((index, _)) = self.condition else {
-            return Ok(vec![0.0; points.len()]);
-        };
-        let g = problem.conditions[index].g();
-        sample(g, Datum::Boundary(index), &self.site(space), points)
+    /// g at some points.
+    pub fn g(&self, of: &Problem, space: &FunctionSpace, at: &[Point]) -> Result<Vec<f64>, Error> {
+        let (index, _) = self
+            .condition
+            .ok_or(Error::Invalid("the axis has no data"))?;
+        let g = of.conditions[index].g();
+        sample(g, Datum::Boundary(index), &self.site(space), at)
     }
 }
 

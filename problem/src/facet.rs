@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use fosls_core::point::{cross, difference, dot, norm};
+use fosls_core::point::{difference, dot, facet_normal, norm};
 use fosls_plugin::traits::{Point, SimplexMesh, Site};
 use fosls_plugin::{Boundary, Mesh};
 
@@ -37,16 +37,10 @@ impl<'a> Facet<'a> {
         let dim = mesh.dim();
         let vertices = from_fn(|i| mesh.cell(cell)[(side + 1 + i % dim) % (dim + 1)]);
         let corners = vertices.map(|vertex| mesh.vertex(vertex));
-        let a = difference(corners[1], corners[0]);
-        let b = if dim == 2 {
-            [0.0, 0.0, 2.0]
-        } else {
-            difference(corners[2], corners[0])
-        };
-        let across = cross(a, b);
+        let across = facet_normal(&corners[..dim]);
         let outwards = difference(corners[0], mesh.vertex(mesh.cell(cell)[side]));
         let size = magnitude(&across).copysign(dot(across, outwards));
-        let (normal, measure) = (across.map(|x| x / size), 0.5 * size.abs());
+        let (normal, measure) = (across.map(|x| x / size), size.abs() / (dim - 1) as f64);
         Self {
             mesh,
             cell,

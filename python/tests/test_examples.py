@@ -54,4 +54,4 @@ def test_transport_marks_the_same_cells_on_one_rank_and_two():
 
 def test_outflow_layers_in_3d_on_two_ranks():
     errors = re.findall(r"\d\.\de-\d+", run(EXAMPLES / "outflow_3d.py", ranks=2)[-1])
-    assert len(errors) == 2 and max(map(float, errors)) <= 1e-3
+    assert len(errors) == 2 and max(map(float, errors)) <= 4e-4

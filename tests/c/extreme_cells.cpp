@@ -23,15 +23,15 @@ struct Shape {
 };
 
 const Shape shapes[] = {
-    {"size 1", {1, 1, 1}, 0, true, 1e-13},
-    {"size 1e-12", {1e-12, 1e-12, 1e-12}, 0, true, 1e-13},
-    {"size 1e12", {1e12, 1e12, 1e12}, 0, true, 1e-13},
-    {"size 1, 1e12 from the origin", {1, 1, 1}, 1e12, true, 1e-13},
-    {"size 1e-12, 1 from the origin", {1e-12, 1e-12, 1e-12}, 1, true, 1e-13},
-    {"1e8:1 along an axis", {1, 1e-8, 1}, 0, false, 1e-13},
-    {"1e8:1:1 along an axis", {1, 1e-8, 1e-8}, 0, false, 1e-13},
-    {"1e8:1, turned", {1, 1e-8, 1}, 0, true, 1e-7},
-    {"1e8:1:1, turned", {1, 1e-8, 1e-8}, 0, true, 1e-1},
+    {"size 1", {1, 1, 1}, 0, true, 3e-14},
+    {"size 1e-12", {1e-12, 1e-12, 1e-12}, 0, true, 3e-14},
+    {"size 1e12", {1e12, 1e12, 1e12}, 0, true, 3e-14},
+    {"size 1, 1e12 from the origin", {1, 1, 1}, 1e12, true, 3e-14},
+    {"size 1e-12, 1 from the origin", {1e-12, 1e-12, 1e-12}, 1, true, 3e-14},
+    {"1e8:1 along an axis", {1, 1e-8, 1}, 0, false, 3e-14},
+    {"1e8:1:1 along an axis", {1, 1e-8, 1e-8}, 0, false, 3e-14},
+    {"1e8:1, turned", {1, 1e-8, 1}, 0, true, 1e-8},
+    {"1e8:1:1, turned", {1, 1e-8, 1e-8}, 0, true, 3e-2},
 };
 
 Vector vertices_of(const Shape& shape, size_t dim) {

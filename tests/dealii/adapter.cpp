@@ -110,7 +110,7 @@ void converge(unsigned int k, int functional, unsigned int divisions) {
   const double rates[] = {std::log2(eta[0] / eta[1]), std::log2(error[0] / error[1])};
   printf("%dD, k = %u, G%d: rate %.2f of the estimator, %.2f of the L2 error\n", dim, k, functional, rates[0],
          rates[1]);
-  CHECK(std::abs(rates[0] - (k + 1)) < 0.2 && rates[1] > k + 1);
+  CHECK(std::abs(rates[0] - (k + 1)) < 0.05 && rates[1] > k + 1);
 }
 
 /// On a ring, β = x / |x|² leaves through the outer circle. With K = 2, u = (1 − r^p) / (1 − ½^p) for p = 1 /

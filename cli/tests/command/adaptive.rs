@@ -75,7 +75,7 @@ fn the_resolved_boundary_layer_has_the_papers_rate() {
         let mut resolved = history(&run.report);
         resolved.retain(|&(dofs, _)| dofs > 20_000.0);
         assert!(resolved.len() >= 4);
-        assert!(fitted_rate(&resolved) <= -0.85, "{}", run.messages);
+        assert!(fitted_rate(&resolved) <= -1.0, "{}", run.messages);
     }
 }
 

@@ -216,6 +216,7 @@ fn a_sampled_flow_is_judged_by_its_net_outflow() {
     assert!(
         !square()
             .solve(&[spreading, "equation.c=0.5"])
+            .ended(0, "solved")
             .messages
             .contains("div β")
     );
@@ -275,7 +276,7 @@ fn the_nusselt_numbers_are_those_of_the_textbooks() {
         };
         println!("{name}: Nu = {nusselt:.4} with {} DoF", run.report["dofs"]);
         assert!(
-            (nusselt / expected - 1.0).abs() < 0.005,
+            (nusselt / expected - 1.0).abs() < 0.002,
             "{name}: {nusselt}"
         );
     }

@@ -16,11 +16,11 @@ pub use floor::Floor;
 use crate::error::{Error, ErrorKind, output, require};
 use crate::scalar::{Real, require_finite};
 
-/// The cell is never marked and has no say in the threshold.
+/// The cell is never marked and does not count for the threshold.
 pub const FROZEN: u8 = 0;
 /// The cell takes part fully. Without a mask, all do.
 pub const FREE: u8 = 1;
-/// The cell is marked if it reaches the threshold, but has no say in it.
+/// The cell is marked if it reaches the threshold, but does not count for it.
 pub const FOLLOWER: u8 = 2;
 
 /// The largest η_K² among the free cells, or zero. Reduce it over all processes with `max`.

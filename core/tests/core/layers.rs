@@ -2,7 +2,7 @@
 
 use approx::assert_relative_eq;
 use fosls_core::outflow::OutflowLayer;
-use fosls_core::{Layer, Mismatch, Scales};
+use fosls_core::{ErrorKind, Layer, Mismatch, Scales};
 
 #[test]
 fn an_outflow_layer_solves_the_equation_across_it() {
@@ -64,5 +64,6 @@ fn an_unseen_slot_counts_by_its_width_until_it_diffuses() {
     // A plume of mass m has the mean square m² / √(2 π ε) over a unit length.
     let plume = 1e-4 / (2.0 * core::f64::consts::PI * 1e-2).sqrt();
     assert!(plume < error(1e-2) && error(1e-2) < 3.0 * plume);
-    assert!(Mismatch::of_samples(&[1.0], &[0.0; 2], &[0.0]).is_err());
+    let uneven = Mismatch::of_samples(&[1.0], &[0.0; 2], &[0.0]);
+    assert_eq!(uneven.unwrap_err().kind(), ErrorKind::WrongLength);
 }

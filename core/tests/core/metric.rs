@@ -210,5 +210,5 @@ fn bad_input_is_refused() {
     let vertices = [0.0, 0.0, 1.0, 0.0, 0.0, 1.0];
     let not_finite = Step::default().shape(2, &vertices, 2, |_| f64::NAN);
     assert_eq!(not_finite.unwrap_err().kind(), ErrorKind::NotFinite);
-    assert!(lattice(3, 6).is_err());
+    assert_eq!(lattice(3, 6).err().unwrap().kind(), ErrorKind::Unsupported);
 }

@@ -2,7 +2,10 @@
 
 use crate::support::{Random, assert_close};
 use fosls_core::Simplex;
-use fosls_core::point::{closest_point, cross, difference, dot, moved, norm, plane_normal, unit};
+use fosls_core::point::{
+    closest_point, cross, determinant, difference, dot, facet_coordinates, facet_distance,
+    facet_normal, moved, norm, plane_normal, unit,
+};
 
 const TETRAHEDRON: [[f64; 3]; 4] = [
     [0.0, 0.0, 0.0],
@@ -81,4 +84,23 @@ fn a_barycentric_coordinate_rises_by_one_towards_its_vertex() {
             }
         }
     }
+}
+
+#[test]
+fn volumes_normals_and_projections() {
+    assert_eq!([2, 3].map(|dim| determinant(dim, &TETRAHEDRON)), [4.0, 8.0]);
+    assert_eq!(facet_normal(&TETRAHEDRON[..2]), [0.0, -2.0, 0.0]);
+    assert_eq!(facet_normal(&TETRAHEDRON[1..]), [4.0, 4.0, 4.0]);
+    let point = [0.5, 3.0, -1.0];
+    assert_eq!(
+        facet_coordinates(&TETRAHEDRON[..2], point),
+        [0.75, 0.25, 0.0]
+    );
+    assert_eq!(
+        facet_coordinates(&TETRAHEDRON[..3], point),
+        [-0.75, 0.25, 1.5]
+    );
+    let distances = [0, 1, 2, 3].map(|facet| facet_distance(&TETRAHEDRON, facet, point));
+    assert_close(&distances, &[-0.5 / 3.0_f64.sqrt(), 0.5, 3.0, -1.0], 1e-15);
+    assert_eq!(facet_distance(&TETRAHEDRON[..3], 2, point), 3.0);
 }

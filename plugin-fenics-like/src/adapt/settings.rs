@@ -14,7 +14,8 @@ use std::sync::Arc;
 
 /// The unknowns for each cell of a typical mesh in 2D and in 3D, for each k.
 const DOFS_PER_CELL: [&[f64]; 2] = [&[2.1, 7.2, 15.3, 26.4], &[2.4, 11.5, 30.5]];
-/// The share of `max_dofs` that the first mesh may take at a degree of our choice.
+/// The share of `max_dofs` that the first mesh may take at a degree of our choice. Near 1, the
+/// true count may exceed the limit.
 const FIRST_MESH: f64 = 0.8;
 /// The highest degree is taken up to this many unknowns. A larger first mesh has a geometry that keeps
 /// its cells small, and there that degree only costs time.
@@ -134,8 +135,8 @@ impl AdaptiveSolver {
             let is_highest = degree + 1 == per_cell.len();
             dofs <= FIRST_MESH * self.max_dofs as f64 && !(is_highest && dofs > SMALL_FIRST_MESH)
         };
-        self.degree
-            .unwrap_or((0..per_cell.len()).rfind(fits).unwrap_or(0))
+        let highest = (0..per_cell.len()).rfind(fits);
+        self.degree.or(highest).unwrap_or(0)
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {

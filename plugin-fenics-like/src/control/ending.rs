@@ -28,29 +28,25 @@ pub enum Ending {
 impl Ending {
     /// One word for reports, such as `converged` or `max_dofs`.
     pub fn name(&self) -> &'static str {
+        self.words().0
+    }
+
+    fn words(&self) -> (&'static str, &dyn fmt::Display) {
         match self {
-            Self::Converged => "converged",
-            Self::MaxDofs => "max_dofs",
-            Self::MaxLevels => "max_levels",
-            Self::Floor => "floor",
-            Self::RoundOff => "round_off",
-            Self::Interrupted => "interrupted",
-            Self::Failed(_) => "failed",
+            Self::Converged => ("converged", &"the goal was met"),
+            Self::MaxDofs => ("max_dofs", &"a better mesh would exceed max_dofs"),
+            Self::MaxLevels => ("max_levels", &"max_levels was reached"),
+            Self::Floor => ("floor", &"the error sits in cells too small to refine"),
+            Self::RoundOff => ("round_off", &"round-off now limits the accuracy"),
+            Self::Interrupted => ("interrupted", &"the run was interrupted"),
+            Self::Failed(error) => ("failed", error),
         }
     }
 }
 
 impl fmt::Display for Ending {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Converged => "the goal was met",
-            Self::MaxDofs => "a better mesh would exceed max_dofs",
-            Self::MaxLevels => "max_levels was reached",
-            Self::Floor => "the error sits in cells that are too small to refine",
-            Self::RoundOff => "round-off, not the mesh, now limits the accuracy",
-            Self::Interrupted => "the run was interrupted",
-            Self::Failed(error) => return error.fmt(f),
-        })
+        self.words().1.fmt(f)
     }
 }
 

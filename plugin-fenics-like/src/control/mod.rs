@@ -101,11 +101,11 @@ impl Controller {
     fn missing_effort(&self, level: &Summary) -> Option<Effort> {
         let is_cheap = (RECORD_GROWTH * self.estimated_dofs..=RECORDED_DOFS).contains(&level.dofs);
         let is_needed = !self.skips_estimates || level.meets_tolerance() || self.max_levels == 1;
-        let is_in_doubt = level.has_converged() && level.has_rough_data;
+        let needs_search = level.has_converged() && level.has_rough_data;
         match level.effort {
             Some(Effort::Thorough) => None,
             None if !is_needed && !is_cheap => None,
-            _ if is_in_doubt || self.starts_thorough(level) => Some(Effort::Thorough),
+            _ if needs_search || self.starts_thorough(level) => Some(Effort::Thorough),
             None => Some(Effort::Routine),
             Some(Effort::Routine) => None,
         }

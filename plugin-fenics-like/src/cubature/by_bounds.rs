@@ -21,7 +21,8 @@ const BOX_DEGREES: [usize; 4] = [0, 13, 9, 7];
 const NARROWEST: f64 = 1e-14;
 /// Stands for an unbounded spread, so that boxes can still be compared by their size.
 const HUGE: f64 = 1e150;
-/// Axes whose halves have errors within this factor are equally good, and the longest is halved.
+/// Axes whose halves have errors within this factor are equally good, and the longest is halved. At 1
+/// round-off would choose, and much higher a layer would be cut along itself too.
 const TIE: f64 = 1.05;
 /// The most halvings in one cell for one datum: enough to close in on a few points to round-off.
 const MOST_HALVINGS: usize = 600;

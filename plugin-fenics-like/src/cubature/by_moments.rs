@@ -10,7 +10,7 @@ use crate::vector::{axpy, finite_or_zero};
 
 /// The relative accuracy that is aimed at for each cell, or for its share of the total.
 const TOLERANCE: f64 = 0.01;
-/// The most boxes of one cell.
+/// The most boxes of one cell. Fewer miss thin layers, and more are wasted on oblique jumps.
 const MAX_BOXES: usize = 160;
 /// With fewer, the weight of the points on a face overstates a layer there, and the open rule is better.
 const LEAST_BOXES: usize = 4;

@@ -75,7 +75,7 @@ impl Integrand for Density<'_> {
         let (mut values, mut states) = (vec![[f64::NAN; 2]; points.len()], Vec::new());
         for (cell, first) in cells.iter().zip((0..).step_by(places.len())) {
             let measure = cell.solution.simplex().measure();
-            states_at(cell.solution.polynomial(), places, &mut states);
+            states_at(&cell.solution.polynomial, places, &mut states);
             for (q, state) in (first..).zip(&mut states) {
                 // Moving a medium would take longer than all the rest.
                 let own;

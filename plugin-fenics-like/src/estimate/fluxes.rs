@@ -11,14 +11,17 @@ use crate::vector::{axpy, dot};
 /// The diffusive flux, the convective flux and ∫ u over one side.
 type Integrals = [f64; 3];
 
-/// The integrals over each side.
-pub(super) struct SideFluxes {
-    discrete: Vec<Integrals>,
+/// The integrals over one wall.
+#[derive(Default)]
+struct WallFluxes {
+    discrete: Integrals,
     /// Those of the reference, whose fluxes are conservative.
-    reference: Vec<Integrals>,
-    /// What the analytic layers add to the diffusive flux in all.
-    through_layers: f64,
+    reference: Integrals,
+    /// What an analytic layer adds to the diffusive flux.
+    through_layer: f64,
 }
+
+pub(super) struct SideFluxes(Vec<WallFluxes>);
 
 /// How u* enters the diffusive flux at a point, as the factors of ε n·K∇u and of u.
 fn flux_factors(wall: &Wall, point: &WallPoint) -> [f64; 2] {
@@ -31,11 +34,11 @@ fn flux_factors(wall: &Wall, point: &WallPoint) -> [f64; 2] {
 impl SideFluxes {
     pub fn new(reference: &Reference) -> Result<Self, Error> {
         let (system, root) = (&reference.system, reference.system.problem.epsilon.sqrt());
-        let sides = map_in_order(system.walls.len(), |index| {
+        let walls = map_in_order(system.walls.len(), |index| {
             let (wall, side) = (&system.walls[index], &system.walls[index].side);
             let (table, better) = (system.table(wall), reference.solution(side.cell));
             let function = system.solution.restrict(side.cell)?;
-            let (mut discrete, mut second, mut layer) = ([0.0; 3], [0.0; 3], 0.0);
+            let mut own = WallFluxes::default();
             for (q, point) in wall.points.iter().enumerate() {
                 let (state, u) = (function.at(&table.points[q]), dot(table.values(q), &better));
                 let add = |sum: &mut Integrals, diffusive: f64, u: f64| {
@@ -43,8 +46,8 @@ impl SideFluxes {
                 };
                 if !side.is_dirichlet() {
                     let given = |u: f64| point.stretch * (point.alpha * u - point.given);
-                    add(&mut discrete, given(state.u), state.u);
-                    add(&mut second, given(u), u);
+                    add(&mut own.discrete, given(state.u), state.u);
+                    add(&mut own.reference, given(u), u);
                     continue;
                 }
                 let mut flux = match system.solution.has_flux {
@@ -54,20 +57,16 @@ impl SideFluxes {
                 if wall.is_free {
                     let through_layer = point.outflow * (state.u - point.g);
                     flux += through_layer;
-                    layer += point.weight * through_layer;
+                    own.through_layer += point.weight * through_layer;
                 }
-                add(&mut discrete, flux, point.given);
+                add(&mut own.discrete, flux, point.given);
                 let excess = flux_factors(wall, point)[1] * (u - point.g);
                 let conservative = excess - dot(&point.fluxes, &better);
-                add(&mut second, conservative, point.given);
+                add(&mut own.reference, conservative, point.given);
             }
-            Ok::<_, Error>((discrete, second, layer))
-        })?;
-        Ok(Self {
-            discrete: sides.iter().map(|side| side.0).collect(),
-            reference: sides.iter().map(|side| side.1).collect(),
-            through_layers: sides.iter().map(|side| side.2).sum(),
-        })
+            Ok(own)
+        });
+        walls.map(Self)
     }
 
     /// The flux through some walls. Its error is `factor` times the difference from the reference,
@@ -76,7 +75,7 @@ impl SideFluxes {
         let sum = |of: &dyn Fn(usize) -> Integrals| {
             [0, 1, 2].map(|i| walls.iter().map(|&wall| of(wall)[i]).sum::<f64>())
         };
-        let (value, better) = (sum(&|w| self.discrete[w]), sum(&|w| self.reference[w]));
+        let (value, better) = (sum(&|w| self.0[w].discrete), sum(&|w| self.0[w].reference));
         let hidden = sum(&|wall| hidden.layers[wall].integrals);
         let area = area(system, walls).max(f64::MIN_POSITIVE);
         let error = |i: usize| factor * (better[i] - value[i]).abs() + hidden[i];
@@ -96,14 +95,12 @@ impl SideFluxes {
             axpy(&mut sums, 1.0, &[cell.residual, cell.source, cell.reaction]);
         }
         let [residual, source, reaction] = sums;
-        let diffusive: f64 = self.discrete.iter().map(|side| side[0]).sum();
-        let gross = |sign: f64| {
-            let outward = self.discrete.iter().map(|side| sign * (side[0] + side[1]));
-            outward.map(|flux| flux.max(0.0)).sum::<f64>()
-        };
+        let outer = |wall: &WallFluxes| wall.discrete[0] - wall.through_layer;
+        let outward = self.0.iter().map(|own| own.discrete[0] + own.discrete[1]);
+        let gross = |sign: f64| outward.clone().map(|flux| (sign * flux).max(0.0)).sum();
         let terms = [source.abs(), reaction.abs(), gross(1.0), gross(-1.0)];
         let largest = terms.into_iter().fold(f64::MIN_POSITIVE, f64::max);
-        (residual - (diffusive - self.through_layers)) / largest
+        (residual - self.0.iter().map(outer).sum::<f64>()) / largest
     }
 }
 

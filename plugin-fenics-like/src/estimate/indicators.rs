@@ -69,10 +69,7 @@ impl Indicators {
         let (sizes, cells) = (problem.sizes(space)?, space.num_cells());
         let squares = u.indicators().map_or(vec![0.0; cells], <[f64]>::to_vec);
         let are_valid = squares.len() == cells && squares.iter().all(|&square| square >= 0.0);
-        require(
-            are_valid,
-            "each cell needs an indicator that is not negative",
-        )?;
+        require(are_valid, "each cell needs an indicator of at least 0")?;
         let floor = Floor::new(sizes.diffusion, sizes.scales)?;
         let mut own = Self {
             states: space.map_cells(|cell| Ok(floor.state(space.diameter(cell))))?,

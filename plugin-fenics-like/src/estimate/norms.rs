@@ -44,9 +44,7 @@ pub(super) fn cell_errors(reference: &Reference) -> Result<Vec<CellError>, Error
         let error = reference.error.on_cell(cell);
         let square =
             |(q, weight): (usize, &f64)| weight * dot(rule.table.values(q), &error).powi(2);
-        let beyond = surplus
-            .chunks(error.len())
-            .map(|row| dot(row, &error).abs());
+        let beyond = (surplus.chunks(error.len())).map(|row| dot(row, &error).abs());
         Ok(CellError {
             square: system.summary(cell).measure
                 * rule.weights.iter().enumerate().map(square).sum::<f64>(),

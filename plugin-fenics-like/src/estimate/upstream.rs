@@ -20,9 +20,10 @@ use fosls_core::point::{difference, moved};
 const STEP: f64 = 0.35;
 /// Closed streamlines never end. This many steps go round any mesh that a direct solver can take.
 const MOST_STEPS: usize = 3000;
-/// A streamline ends where a step leaves the mesh by more than this share of its length.
+/// A streamline ends where a step leaves the mesh by more than this share of its length. Lower ends
+/// one that grazes a polygon, and higher lets it creep along an inflow side.
 const LEAVING: f64 = 0.3;
-/// It also ends where features have faded to this share.
+/// It also ends where features have faded to this share. Higher drops some that a tight goal needs.
 const FADED: f64 = 1e-4;
 
 /// Where an error at a probe comes from.

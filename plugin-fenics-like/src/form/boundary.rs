@@ -9,9 +9,9 @@ use crate::parallel::map_in_order;
 use crate::problem::Problem;
 use crate::sides::{Side, boundary_data};
 use crate::simplex_mesh::Point;
-use crate::space::{FunctionSpace, Kernel};
+use crate::space::{Facet, FunctionSpace, Kernel};
 use crate::vector::dot;
-use fosls_core::{Facet, Functional, Trace, is_outflow};
+use fosls_core::{Functional, Trace, is_outflow};
 
 /// An inflow slower than this share of the speed scale is the round-off of a wall.
 const SLOWEST_INFLOW: f64 = 1e-9;
@@ -103,7 +103,7 @@ impl Setting<'_> {
 
     /// Where a side's data are sampled. A condition on the flux takes the quadrature points of its
     /// facet, which comes with them. One on u takes the nodes, or none if the side is left free.
-    fn data_points(&self, side: &Side) -> Result<(Option<Facet<'_, f64, f64>>, Vec<Point>), Error> {
+    fn data_points(&self, side: &Side) -> Result<(Option<Facet<'_>>, Vec<Point>), Error> {
         if !side.is_dirichlet() {
             let vertices = self.space.coordinates(side.cell..side.cell + 1);
             let facet = self.kernel.facet(vertices, side.facet)?;
@@ -122,7 +122,7 @@ impl Setting<'_> {
     fn flux_condition(
         &self,
         side: &Side,
-        facet: &Facet<'_, f64, f64>,
+        facet: &Facet<'_>,
         data @ [g, alpha]: &[Vec<f64>; 2],
     ) -> Result<Resolved, Error> {
         let Self { problem, space, .. } = *self;

@@ -1,6 +1,6 @@
 //! The terms of the functional on boundary facets.
 
-use crate::data::{Data, Values};
+use crate::data::Data;
 use fosls_core::{BoundaryTerm, Diffusivity, Equation, Field, Functional, Trace};
 
 /// One squared residual on one facet.
@@ -50,7 +50,7 @@ impl Residual {
                 parameters.with_diffusivity(Diffusivity::Scalar(Field::Constant(across)))
             }
             Self::Robin(_) => parameters,
-            Self::InflowFlux(_, data) => data.equation(parameters, Values::as_slice),
+            Self::InflowFlux(_, data) => data.equation(parameters, |all| &all.values),
         }
     }
 }

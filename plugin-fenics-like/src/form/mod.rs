@@ -13,11 +13,11 @@ use crate::function::Function;
 use crate::outflow::AnalyticLayers;
 use crate::problem::Problem;
 use crate::sides::Side;
-use crate::space::{FunctionSpace, Kernel};
+use crate::space::{Facet, FunctionSpace, Kernel};
 use crate::vector::axpy;
 use boundary::{Conditions, Setting};
 use facet_term::FacetTerm;
-use fosls_core::{Equation, Facet, Points, Scales};
+use fosls_core::{Equation, Points, Scales};
 use samples::Samples;
 use std::{ops::Range, sync::Arc};
 
@@ -25,6 +25,8 @@ use std::{ops::Range, sync::Arc};
 const EXTRA_SOURCE_DEGREE: usize = 4;
 /// In 3D the fully symmetric rules end here, and the next has five times the points.
 const SOURCE_DEGREE_3D: usize = 8;
+
+type Bound<'a> = (Facet<'a>, Equation<'a, f64>);
 
 /// The least-squares functional of a [`Problem`] on a [`FunctionSpace`], with its data evaluated.
 #[derive(Clone)]
@@ -278,12 +280,9 @@ impl Form {
     }
 
     /// What the kernels need to integrate a term.
-    pub(crate) fn bind<'a>(
-        &'a self,
-        term: &'a FacetTerm,
-    ) -> Result<(Facet<'a, f64, f64>, Equation<'a, f64>), Error> {
+    pub(crate) fn bind<'a>(&'a self, term: &'a FacetTerm) -> Result<Bound<'a>, Error> {
         let vertices = self.space.coordinates(term.cell..term.cell + 1);
-        let equation = term.residual.equation(self.operator.parameters());
+        let equation = term.residual.equation(self.operator.parameters);
         Ok((self.kernels[0].facet(vertices, term.facet)?, equation))
     }
 }

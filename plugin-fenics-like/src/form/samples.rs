@@ -13,7 +13,7 @@ use std::ops::Range;
 #[derive(Clone)]
 pub(super) struct Samples {
     /// ε, the scales and the symmetry.
-    parameters: Equation<'static, f64>,
+    pub parameters: Equation<'static, f64>,
     /// The barycentric points of the rule.
     places: Vec<[f64; 4]>,
     /// The values on each chunk of cells.
@@ -61,11 +61,6 @@ impl Samples {
         Ok(())
     }
 
-    /// What is the same in all cells.
-    pub fn parameters(&self) -> Equation<'static, f64> {
-        self.parameters
-    }
-
     /// The equation on some cells of one chunk.
     pub fn equation(&self, cells: Range<usize>) -> Equation<'_, f64> {
         let data = self.chunk_of(cells.start);
@@ -93,12 +88,12 @@ impl Samples {
         &self.chunks[self.chunking.find(cell).0]
     }
 
-    fn part<'a>(&self, values: &'a Values, cells: &Range<usize>) -> &'a [f64] {
-        let stride = self.places.len() * values.components();
-        match values.is_constant() {
-            true => values.as_slice(),
-            false => &values.as_slice()[self.chunking.find(cells.start).1 * stride..]
-                [..cells.len() * stride],
+    fn part<'a>(&self, all: &'a Values, cells: &Range<usize>) -> &'a [f64] {
+        let stride = self.places.len() * all.components;
+        let (_, first) = self.chunking.find(cells.start);
+        match all.is_constant() {
+            true => &all.values,
+            false => &all.values[first * stride..][..cells.len() * stride],
         }
     }
 }

@@ -5,7 +5,7 @@ mod box_tree;
 
 use crate::simplex_mesh::{Point, SimplexMesh};
 use fosls_core::Simplex;
-use fosls_core::point::{cross, difference, dot, norm, plane_normal};
+use fosls_core::point::facet_distance;
 pub(crate) use search::{Bounds, BoxTree};
 
 /// The index behind [`Locator`], for anything that has a bounding box, such as cells of other shapes.
@@ -109,7 +109,7 @@ fn depth_in(dim: usize, corners: [Point; 4], point: Point) -> Option<(f64, [f64;
     let slack = slack(&Bounds::around(corners));
     let mut depth = f64::MAX;
     for facet in 0..=dim {
-        let inside = inside_facet(&corners[..=dim], facet, point);
+        let inside = facet_distance(&corners[..=dim], facet, point);
         depth = depth.min((inside >= -slack).then_some(inside)?);
     }
     let mut coordinates = [0.0; 12];
@@ -118,17 +118,4 @@ fn depth_in(dim: usize, corners: [Point; 4], point: Point) -> Option<(f64, [f64;
     }
     let simplex = Simplex::new(dim, &coordinates[..(dim + 1) * dim]).ok()?;
     Some((depth, simplex.barycentric(&point)))
-}
-
-/// The distance from the plane of the facet opposite a corner, positive on that corner's side.
-#[inline]
-fn inside_facet(corners: &[Point], facet: usize, point: Point) -> f64 {
-    let corner = |i: usize| corners[i + usize::from(i >= facet)];
-    let offset = |end: Point| difference(end, corner(0));
-    let normal = match corners.len() {
-        3 => cross(offset(corner(1)), [0.0, 0.0, 1.0]),
-        _ => plane_normal(offset(corner(1)), offset(corner(2))),
-    };
-    let side = dot(offset(corners[facet]), normal).signum();
-    side * dot(offset(point), normal) / norm(normal)
 }

@@ -11,10 +11,9 @@ use hashbrown::HashMap;
 use super::construction::facet_key;
 use super::patch::{MAX_ORDER, Patch, lattice};
 use super::pull::pull;
-use super::simplices::facet_coordinates;
 use super::{INTERIOR, Mesh, MeshError};
 use crate::simplex_mesh::Point;
-use fosls_core::point::{difference, moved};
+use fosls_core::point::{difference, facet_coordinates, moved};
 
 /// The true shape of a boundary facet, for [`Mesh::with_curved_facets`].
 #[derive(Clone, Copy, Debug)]

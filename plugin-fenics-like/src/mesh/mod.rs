@@ -11,7 +11,6 @@ mod marked_simplex;
 mod patch;
 pub(crate) mod pull;
 mod regions;
-pub(crate) mod simplices;
 #[cfg(test)]
 mod tests;
 

@@ -1,8 +1,7 @@
 //! The polynomial shape of one curved facet of the first mesh.
 
-use super::simplices::facet_coordinates;
 use crate::simplex_mesh::Point;
-use fosls_core::point::{difference, dot, moved, norm};
+use fosls_core::point::{difference, dot, facet_coordinates, moved, norm};
 
 /// The highest order of Gmsh's elements. Beyond it, equally spaced nodes are ill-conditioned.
 pub(super) const MAX_ORDER: usize = 10;

@@ -3,9 +3,8 @@
 use std::array::from_fn;
 
 use super::geometry::is_sound;
-use super::simplices::determinant;
 use crate::simplex_mesh::Point;
-use fosls_core::point::{difference, moved, norm};
+use fosls_core::point::{determinant, difference, moved, norm};
 
 /// A cell keeps this share of its volume. With less it gets flat; with more, moves spread far.
 const KEPT_VOLUME: f64 = 0.4;

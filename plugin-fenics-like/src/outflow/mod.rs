@@ -38,7 +38,7 @@ pub(crate) struct AnalyticLayers {
     problem: Problem,
     space: FunctionSpace,
     /// By ascending cell.
-    free: Vec<FreeSide>,
+    pub free: Vec<FreeSide>,
     /// What each one's layer reaches.
     reaches: BoxTree,
 }
@@ -61,8 +61,10 @@ impl AnalyticLayers {
             let points = [&corners[..], &[side.centroid()]].concat();
             let is_free =
                 |layer: &_| OutflowLayer::is_free(layer, side.thickness, degree, length, worst);
-            let layers = layers_at(problem, space, side, &points)?.into_iter();
-            let layers: Option<Vec<_>> = layers.map(|layer| layer.filter(is_free)).collect();
+            let data = Data::new(problem, &0.0, &side.inside(space), &points, 0)?;
+            // Data may be singular on the boundary. Such a facet has no analytic layer.
+            let layer = |q| layer_at(problem.epsilon, side, &data, q).filter(is_free);
+            let layers: Option<Vec<_>> = (0..points.len()).map(layer).collect();
             let widest = layers.into_iter().flatten();
             let widest = widest.max_by(|a, b| a.width().total_cmp(&b.width()));
             Ok::<_, Error>(widest.map(|widest| FreeSide {
@@ -82,10 +84,6 @@ impl AnalyticLayers {
             reaches: BoxTree::new(free.iter().map(reach).collect()),
             free,
         }))
-    }
-
-    pub fn free_sides(&self) -> &[FreeSide] {
-        &self.free
     }
 
     /// The side's layer, if it is free.
@@ -162,27 +160,8 @@ impl FreeSide {
     }
 }
 
-/// The layer at points of a side, where the flow leaves.
-pub(crate) fn layers_at(
-    problem: &Problem,
-    space: &FunctionSpace,
-    side: &Side,
-    points: &[Point],
-) -> Result<Vec<Option<OutflowLayer>>, Error> {
-    let data = Data::new(problem, &0.0, &side.inside(space), points, 0)?;
-    // Data may be singular on the boundary. Such a facet has no analytic layer.
-    let layer = |q| layer_of(problem, space, side, &data, q).ok().flatten();
-    Ok((0..points.len()).map(layer).collect())
-}
-
-fn layer_of(
-    problem: &Problem,
-    space: &FunctionSpace,
-    side: &Side,
-    data: &Data,
-    q: usize,
-) -> Result<Option<OutflowLayer>, Error> {
-    let diffusion = problem.epsilon * data.across(q, side.normal);
-    let (beta, normal) = (data.beta.at(q), &side.normal[..space.dim()]);
-    Ok(OutflowLayer::new(diffusion, beta, normal, data.c(q))?)
+/// The layer at a point of a side, if the flow leaves there.
+fn layer_at(epsilon: f64, side: &Side, data: &Data, q: usize) -> Option<OutflowLayer> {
+    let (diffusion, beta) = (epsilon * data.across(q, side.normal), data.beta.at(q));
+    OutflowLayer::new(diffusion, beta, &side.normal[..beta.len()], data.c(q)).ok()?
 }

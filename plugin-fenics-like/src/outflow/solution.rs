@@ -1,6 +1,6 @@
 //! What the analytic layers add to one solution.
 
-use super::{AnalyticLayers, FreeSide, layer_of};
+use super::{AnalyticLayers, FreeSide, layer_at};
 use crate::data::Data;
 use crate::error::Error;
 use crate::simplex_mesh::Point;
@@ -74,7 +74,7 @@ impl SolvedLayers {
             false => free.foot(point),
         };
         let data = Data::operator(problem, &side.inside(space), &[foot])?;
-        let layer = layer_of(problem, space, side, &data, 0)?.unwrap_or(free.widest);
+        let layer = layer_at(problem.epsilon, side, &data, 0).unwrap_or(free.widest);
         let here = self.addition(point, others, in_corner)?;
         let there = self.addition(foot, others, in_corner)?;
         let outer = self.outer(free)?.at(&side.simplex.barycentric(&foot)).u;

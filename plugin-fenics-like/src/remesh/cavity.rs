@@ -12,8 +12,7 @@
 
 use super::draft::{Cell, Draft, NONE};
 use crate::mesh::geometry::is_sound;
-use crate::mesh::simplices::determinant;
-use fosls_core::point::difference;
+use fosls_core::point::{determinant, difference};
 
 /// A later candidate must be better by this factor, so that round-off decides no tie.
 pub(super) const TIE: f32 = 1.001;

@@ -4,9 +4,8 @@ use super::cavity::Cavity;
 use super::draft::{Cell, Draft, Freedom, NONE, Vertex};
 use super::neighbours::Neighbours;
 use crate::mesh::pull::{has_arrived, pull};
-use crate::mesh::simplices::facet_normal;
 use crate::simplex_mesh::Point;
-use fosls_core::point::{difference, dot, moved, norm, unit};
+use fosls_core::point::{difference, dot, facet_normal, moved, norm, unit};
 
 impl<const D: usize> Draft<'_, D> {
     pub fn is_curved(&self, vertex: u32) -> bool {

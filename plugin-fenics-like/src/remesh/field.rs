@@ -12,9 +12,8 @@ use hashbrown::HashSet;
 use super::draft::{Cell, Draft, NONE};
 use super::tensor::Tensor;
 use crate::collections::Buckets;
-use crate::mesh::simplices::{determinant, edges_from_first};
 use crate::simplex_mesh::Point;
-use fosls_core::point::{cross, difference, dot};
+use fosls_core::point::{cross, determinant, difference, dot, edges_from_first};
 
 /// A point whose barycentric coordinates are above −this is in the cell.
 const INSIDE: f64 = 1e-9;

@@ -9,9 +9,8 @@ use std::array::from_fn;
 use fosls_core::metric::{LogMean, Metric};
 
 use super::draft::{Cell, Draft, Freedom};
-use crate::mesh::simplices::facet_normal;
 use crate::simplex_mesh::Point;
-use fosls_core::point::{difference, dot, moved, norm, unit};
+use fosls_core::point::{difference, dot, facet_normal, moved, norm, unit};
 
 /// The gap between an edge and its curve, in the metric, that needs no split.
 const GAP: f64 = 0.3;

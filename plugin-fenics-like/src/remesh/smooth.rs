@@ -3,9 +3,8 @@
 use super::draft::{Draft, Freedom, NONE};
 use super::sweeps::Remesher;
 use super::tensor::{graded_length, square};
-use crate::mesh::simplices::{facet_coordinates, facet_normal};
 use crate::simplex_mesh::Point;
-use fosls_core::point::{difference, dot, moved, norm};
+use fosls_core::point::{difference, dot, facet_coordinates, facet_normal, moved, norm};
 
 /// A vertex whose triangles or tetrahedra are all better than this stays.
 const GOOD: [f32; 2] = [0.9, 0.8];

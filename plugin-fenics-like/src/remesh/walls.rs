@@ -10,9 +10,8 @@ use super::draft::{Draft, Freedom, NONE};
 use super::neighbours::Neighbours;
 use crate::collections::Buckets;
 use crate::mesh::INTERIOR;
-use crate::mesh::simplices::{facet_coordinates, facet_normal};
 use crate::simplex_mesh::Point;
-use fosls_core::point::{difference, dot, moved, norm};
+use fosls_core::point::{difference, dot, facet_coordinates, facet_normal, moved, norm};
 
 /// A point is on a plane or line if it misses by this share of the mesh's coordinates. Oblique
 /// walls collect a few units of round-off over many meshes; with less they would fall apart.

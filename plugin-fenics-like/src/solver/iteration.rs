@@ -95,11 +95,8 @@ impl<'a> Iteration<'a> {
         let (mut excess, mut stalled) = (f64::MAX, 0);
         for _ in 0..POLISHING_STEPS {
             let gain = self.measure()?;
-            stalled = if gain < PROGRESS * excess {
-                0
-            } else {
-                stalled + 1
-            };
+            let makes_progress = gain < PROGRESS * excess;
+            stalled = if makes_progress { 0 } else { stalled + 1 };
             excess = excess.min(gain.abs());
             if gain <= TOLERANCE * indicators.iter().sum::<f64>() {
                 axpy(&mut self.x, 1.0, &self.correction);
@@ -124,16 +121,15 @@ impl<'a> Iteration<'a> {
             gain = self.measure()?.abs();
         }
         loop {
-            if gain <= FULL_REDUCTION * first {
+            let is_round_off = gain <= FULL_REDUCTION * first;
+            if is_round_off || gain <= LEAST_REDUCTION * first && !drops.is_empty() {
                 let indicators = self.form.indicators(&self.x)?;
-                return self.finish(indicators, 0.0);
-            }
-            if gain <= LEAST_REDUCTION * first && !drops.is_empty() {
-                let indicators = self.form.indicators(&self.x)?;
-                let recent: f64 = drops.iter().rev().take(PATIENCE).sum();
+                let recent = drops.iter().rev().take(PATIENCE).sum();
                 let negligible = TOLERANCE * indicators.iter().sum::<f64>();
-                if recent <= negligible.max(FULL_REDUCTION * drops.iter().sum::<f64>()) {
-                    return self.finish(indicators, recent);
+                if is_round_off
+                    || recent <= negligible.max(FULL_REDUCTION * drops.iter().sum::<f64>())
+                {
+                    return self.finish(indicators, if is_round_off { 0.0 } else { recent });
                 }
             }
             if drops.len() == limit {

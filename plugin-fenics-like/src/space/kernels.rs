@@ -5,6 +5,7 @@ use fosls_core::{Basis, Element, Options};
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub(crate) type Kernel = fosls_core::Kernel<f64, Vec<f64>>;
+pub(crate) type Facet<'a> = fosls_core::Facet<'a, f64, f64>;
 
 /// An element, and the degree of its rule for f unless that is the default.
 type Choice = (Element, Option<usize>);

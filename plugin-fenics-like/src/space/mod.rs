@@ -11,7 +11,7 @@ mod traces;
 
 pub use dof_map::DofMap;
 pub(crate) use geometry::{CellMap, affine_map, barycentre, points_of};
-pub(crate) use kernels::Kernel;
+pub(crate) use kernels::{Facet, Kernel};
 pub(crate) use patches::{NO_PARENT, Patches};
 
 use crate::coefficient::Site;

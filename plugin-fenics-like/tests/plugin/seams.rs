@@ -27,7 +27,7 @@ fn action_and_residual_are_those_of_the_assembled_system() {
         assert!((action[i] - product).abs() < 1e-11);
         assert!((residual[i] - free(i) * (vector[i] - product)).abs() < 1e-11);
     }
-    assert!(form.action(&[0.0]).is_err());
+    assert!(matches!(form.action(&[0.0]), Err(Error::Invalid(_))));
 }
 
 /// No preconditioner but a factor, with a limit on the iterations.

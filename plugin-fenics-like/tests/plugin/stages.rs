@@ -210,7 +210,7 @@ fn dofs(outcome: &Outcome<Mesh>) -> Vec<usize> {
 #[test]
 fn a_loop_over_the_stages_meets_the_levels_of_the_solver() {
     let mut by_tolerance = Goals::default();
-    by_tolerance.tolerance = 0.02;
+    by_tolerance.tolerance = 1e-3;
     let mut at_a_probe = Goals::accuracy(3e-3);
     at_a_probe.probes = vec![[0.9, SOURCE[1], 0.0]];
     for (problem, goals) in [

@@ -6,7 +6,7 @@
 //! its centre if that would fold. Ranking by height rather than by number makes the diagonals of a
 //! thin layer parallel, and the result independent of the numbering.
 
-use fosls_core::point::{cross, difference, dot};
+use fosls_core::point::{difference, dot, facet_normal};
 use fosls_plugin::traits::Point;
 
 use crate::geometry::mean;
@@ -152,8 +152,7 @@ fn distinct(polygon: impl Iterator<Item = NodeIndex>) -> Vec<NodeIndex> {
 }
 
 fn normal(triangle: [NodeIndex; 3], points: &[Point]) -> Point {
-    let [a, b, c] = triangle.map(|node| points[node as usize]);
-    cross(difference(b, a), difference(c, a))
+    facet_normal(&triangle.map(|node| points[node as usize]))
 }
 
 /// The smallest tetrahedron of a cone over the whole, which is not positive if the cone folds.

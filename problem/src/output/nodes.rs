@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use fosls_core::point::{cross, difference, dot};
+use fosls_core::point::determinant;
 use fosls_plugin::traits::Point;
 use hashbrown::HashMap;
 use rayon::prelude::*;
@@ -51,18 +51,13 @@ fn lattice(dim: usize, degree: usize) -> Vec<Weights> {
     nodes
 }
 
-fn is_positive(dim: usize, corners: &[Point; 4]) -> bool {
-    let [a, b, c] = from_fn(|i| difference(corners[i + 1], corners[0]));
-    let third = if dim == 2 { [0.0, 0.0, 1.0] } else { c };
-    dot(cross(a, b), third) > 0.0
-}
-
 impl Nodes {
     pub fn sample(results: &Results) -> Self {
         let (mesh, degree) = (results.mesh, results.u_degree);
         let upright = lattice(mesh.dim(), degree);
         let mirrored: Vec<_> = upright.iter().map(|&[a, b, c, d]| [b, a, c, d]).collect();
-        let lattice_of = |cell: usize| match is_positive(mesh.dim(), &results.corners(cell)) {
+        let is_positive = |cell: usize| determinant(mesh.dim(), &results.corners(cell)) > 0.0;
+        let lattice_of = |cell: usize| match is_positive(cell) {
             true => upright.iter(),
             false => mirrored.iter(),
         };

@@ -21,6 +21,7 @@ use crate::function::Function;
 use crate::method::Sizes;
 use crate::parallel::Chunking;
 use crate::problem::Problem;
+use crate::sides::lift;
 use crate::simplex_mesh::Point;
 use crate::solver::{CellSystem, SparseFactor};
 use crate::space::{DofMap, FunctionSpace};
@@ -58,11 +59,9 @@ impl Shapes {
         // Two degrees beyond the mass matrix, but in 3D no further than the symmetric rules go.
         let (order, basis) = (2 * degree + 6, Lagrange::new(dim, degree + 2));
         let facet = Quadrature::new(Lagrange::new(dim - 1, degree + 2), order)?;
-        let side = |index: usize| {
-            let lift = |place| crate::sides::lift(index, place);
-            Table::new(&basis, facet.table.points.iter().map(lift).collect())
-        };
-        let sides = (0..=dim).map(side).collect();
+        let lifted = |side| facet.table.points.iter().map(move |at| lift(side, at));
+        let table = |side| Table::new(&basis, lifted(side).collect());
+        let sides = (0..=dim).map(table).collect();
         let cell = Quadrature::new(basis, if dim == 3 { order.min(8) } else { order })?;
         let shapes = Self {
             trial: TrialTable::new(&cell),

@@ -8,19 +8,11 @@ use crate::estimate::reference::table::Jets;
 use crate::function::states_at;
 use crate::space::barycentre;
 use crate::vector::norm;
-use fosls_core::{CellSolution, Mismatch, State};
+use fosls_core::{CellSolution, State};
 
 /// Up to this product of the means of K and 1 / K in a cell, the reference follows K well enough.
 /// Nearer to 1, any smooth K would count as a barrier. Far above, thin insulating sheets are missed.
 const LEAST_CONTRAST: f64 = 1.1;
-
-/// What a search of the data has found in a cell.
-pub(super) struct Findings {
-    /// f at the ordinary points, changed so that the residual of u_h has its true moments.
-    pub source: Vec<f64>,
-    pub oscillation: Mismatch,
-    pub barrier: f64,
-}
 
 impl<'a> System<'a> {
     pub(super) fn cell_region(&self, cell: usize) -> Result<Region<'a>, Error> {
@@ -33,7 +25,8 @@ impl<'a> System<'a> {
         })
     }
 
-    pub(super) fn search(&self, cell: &Cell<'_>, budget: Budget) -> Result<Findings, Error> {
+    /// Changes the cell's f so that the residual of u_h has its true moments, and keeps the rest.
+    pub(super) fn search(&self, cell: &mut Cell<'_>, budget: Budget) -> Result<(), Error> {
         let (region, rule) = (self.cell_region(cell.index)?, &self.shapes.cell);
         let (samples, solution) = (region.samples(budget)?, self.solution.restrict(cell.index)?);
         let points = region.points(&samples.places);
@@ -47,14 +40,11 @@ impl<'a> System<'a> {
         let ordinary = 0..rule.weights.len();
         let residual = |q| cell.data.f(cell.first + q) - cell.transport(&jets, q);
         let mut source: Vec<_> = ordinary.clone().map(residual).collect();
-        let oscillation = rule.correct(&samples, residuals, &mut source, cell.measure);
+        cell.oscillation = rule.correct(&samples, residuals, &mut source, cell.measure);
         ordinary.for_each(|q| source[q] += cell.transport(&jets, q));
-        let barrier = self.barrier(&solution, &data, 0, &samples.weights);
-        Ok(Findings {
-            source,
-            oscillation,
-            barrier,
-        })
+        cell.barrier = self.barrier(&solution, &data, 0, &samples.weights);
+        cell.source = Some(source);
+        Ok(())
     }
 
     /// Layers of K in series resist by the mean of 1 / K. A polynomial in the cell takes them as

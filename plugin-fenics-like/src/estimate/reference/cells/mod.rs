@@ -9,12 +9,12 @@ use crate::cubature::{Budget, Effort};
 use crate::data::Data;
 use crate::error::Error;
 use crate::function::states_at;
-use crate::parallel::map_in_order;
 use crate::simplex_mesh::Point;
 use crate::space::CellMap;
 use crate::vector::{dot, norm, vectorized};
 use fosls_core::Mismatch;
 use fosls_core::point::moved;
+use rayon::prelude::*;
 use std::ops::Range;
 
 /// Means and integrals over one cell.
@@ -65,7 +65,9 @@ struct Cell<'a> {
     measure: f64,
     /// u_h at the nodes.
     nodal: Vec<f64>,
-    /// As the ordinary rule sees it.
+    /// In place of f at the points, after a search.
+    source: Option<Vec<f64>>,
+    oscillation: Mismatch,
     barrier: f64,
 }
 
@@ -99,6 +101,8 @@ impl System<'_> {
                 map: space.cell_map(index)?,
                 measure: solution.simplex().measure(),
                 nodal: states.iter().map(|state| state.u).collect(),
+                source: None,
+                oscillation: Mismatch::default(),
                 barrier: self.barrier(&solution, &data, first, &rule.weights),
                 points: &points[first..][..count],
                 data: &data,
@@ -106,8 +110,11 @@ impl System<'_> {
                 index,
             });
         }
-        let search = |cell: &Cell| budgets[cell.index].map(|budget| self.search(cell, budget));
-        let findings = map_in_order(cells.len(), |i| search(&cells[i]).transpose())?;
+        let rough = (cells.iter_mut()).filter_map(|cell| Some((budgets[cell.index]?, cell)));
+        let search = |(budget, cell)| self.search(cell, budget).err();
+        if let Some(error) = Vec::from_iter(rough).into_par_iter().find_map_first(search) {
+            return Err(error);
+        }
 
         let (mut chunk, mut jets) = (Chunk::default(), Jets::default());
         chunk
@@ -115,16 +122,15 @@ impl System<'_> {
             .reserve_exact(cells.len() * nodes.len().pow(2));
         chunk.upwinds.reserve_exact(points.len());
         let mut integrator = Integrator::new(rule, &self.shapes.trial);
-        for (cell, found) in cells.into_iter().zip(findings) {
-            let source = found.as_ref().map(|found| &found.source[..]);
+        for cell in cells {
             let mut summary = vectorized(
                 #[inline(always)]
                 || {
                     rule.sample(&cell.nodal, &mut jets);
                     let upwinds = &mut chunk.upwinds;
                     match space.dim() {
-                        2 => self.set_points::<2>(&cell, source, &jets, &mut integrator, upwinds),
-                        _ => self.set_points::<3>(&cell, source, &jets, &mut integrator, upwinds),
+                        2 => self.set_points::<2>(&cell, &jets, &mut integrator, upwinds),
+                        _ => self.set_points::<3>(&cell, &jets, &mut integrator, upwinds),
                     }
                 },
             );
@@ -133,8 +139,7 @@ impl System<'_> {
                 chunk.residuals.push(load - dot(row, &cell.nodal));
                 chunk.masses.push(mass);
             }
-            summary.barrier = found.as_ref().map_or(cell.barrier, |found| found.barrier);
-            summary.data_oscillation = found.map_or(Mismatch::default(), |found| found.oscillation);
+            (summary.barrier, summary.data_oscillation) = (cell.barrier, cell.oscillation);
             chunk.summaries.push(summary);
             chunk.discrete.extend(cell.nodal);
         }
@@ -155,12 +160,11 @@ impl System<'_> {
         divergence
     }
 
-    /// `source` replaces f, and `jets` is u_h.
+    /// `jets` is u_h.
     #[inline(always)]
     fn set_points<const DIM: usize>(
         &self,
         cell: &Cell<'_>,
-        source: Option<&[f64]>,
         jets: &Jets,
         integrator: &mut Integrator<'_>,
         upwinds: &mut Vec<Point>,
@@ -185,7 +189,7 @@ impl System<'_> {
             }
             let weight = cell.measure * share * problem.revolution(&cell.points[q]);
             let (beta, c) = (data.beta(at), data.c(at));
-            let f = source.map_or(data.f(at), |f| f[q]);
+            let f = cell.source.as_ref().map_or(data.f(at), |f| f[q]);
             let (flow, drift) = (cell.along(1.0, beta), cell.along(-epsilon, drift));
             let tau = stabilisation(degree, flow, &diffusion, c);
             let operator = Operator {
