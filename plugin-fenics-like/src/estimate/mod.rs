@@ -58,7 +58,8 @@ pub struct Estimate {
 
 debug_as!(Estimate, "Estimate", |estimate| { errors: estimate.errors, summary: estimate.summary });
 
-/// Estimates how far `u` is from the solution of the problem, whoever computed it.
+/// Estimates how far `u` is from the solution of the problem, whoever computed it. Any analytic
+/// layers of `u` must come from a form of this problem.
 ///
 /// Fails with [`Error::Factorization`] if round-off defeats the reference solution. A probe outside
 /// the mesh takes the nearest point however far that is, so [check](Goals::check) the goals once.
@@ -80,7 +81,7 @@ pub fn estimate(
     contributions.extend(indicators.contributions());
 
     let shares = contribution::shares(&contributions, cells);
-    let target = target_for_error(space.dim(), assessment.errors.rate(), &shares, AIM.sqrt())?;
+    let target = target_for_error(space.dim(), assessment.errors.rate(), &shares, AIM.sqrt());
     let system = &assessment.reference.system;
     let thinnest = (0..cells).map(|cell| system.summary(cell).thinnest_layer());
     Ok(Estimate {
@@ -91,7 +92,8 @@ pub fn estimate(
             overshoots: assessment.overshoots,
             has_thin_layer: contributions.iter().any(Contribution::is_thin_layer),
             total_share: shares.iter().sum(),
-            needed_cells: AIM / target,
+            // The target overflows if there is next to no error.
+            needed_cells: target.map_or(0.0, |target| AIM / target),
             roughness,
             ..indicators.summary
         },

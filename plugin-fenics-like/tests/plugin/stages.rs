@@ -68,6 +68,16 @@ fn the_flux_of_an_interpolant_is_that_of_its_gradient() {
 }
 
 #[test]
+fn an_error_far_below_what_is_allowed_overflows_nothing() {
+    // u = 1e-130 x² outside an analytic layer of the height 1.
+    let problem = parabola(1e-9).with_f(|[x, ..]: Point| 2e-130 * x);
+    let problem = problem.with_bc(DirichletBC::new(1.0, Boundary::Groups(vec![2])));
+    let solver = AdaptiveSolver::new(0).with_accuracy(0.01);
+    let outcome = solver.solve(&problem, Mesh::unit_square(), &mut Bisection);
+    assert!(matches!(outcome.unwrap().ending, Ending::Converged));
+}
+
+#[test]
 fn bad_goals_and_functions_are_refused() {
     let (space, problem) = (space(Mesh::unit_square(), 1), parabola(1.0));
     let u = Function::interpolate(&space, &0.0).unwrap();
