@@ -138,7 +138,7 @@ impl<T: Scalar> Trace<'_, T> {
 /// A boundary term on one facet, with all that its weight depends on.
 #[derive(Clone, Copy)]
 pub(crate) struct FacetSetting<'a, T> {
-    term: BoundaryTerm<'a, T>,
+    pub term: BoundaryTerm<'a, T>,
     diameter: T,
     epsilon: T,
     scales: Scales<T>,

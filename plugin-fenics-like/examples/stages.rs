@@ -1,4 +1,5 @@
 //! A loop of your own over the stages. It meets the same meshes as `AdaptiveSolver`.
+//! `docs/rust.md` says what a full one adds: the limit on unknowns, and a level to fall back on.
 
 use fosls_plugin::*;
 use std::sync::Arc;

@@ -66,20 +66,12 @@ struct SparseSink(CsMat<f64>);
 impl SparseSink {
     fn new(form: &Form) -> Self {
         let space = form.function_space();
-        let incidence = (0..space.num_cells()).flat_map(|cell| {
-            space
-                .cell_dofs(cell)
-                .iter()
-                .map(move |&dof| (dof, cell as u32))
-        });
-        let (cells, size) = (Buckets::new(space.num_dofs(), incidence), space.num_dofs());
+        let pairs = |cell: usize| (space.cell_dofs(cell).iter()).map(move |&dof| (dof, cell));
+        let size = space.num_dofs();
+        let cells = Buckets::new(size, (0..space.num_cells()).flat_map(pairs));
         let row = |dof: usize| {
-            let mut columns: Vec<u32> = cells
-                .get(dof)
-                .iter()
-                .flat_map(|&cell| space.cell_dofs(cell as usize))
-                .copied()
-                .collect();
+            let neighbours = cells.get(dof).iter().map(|&cell| space.cell_dofs(cell));
+            let mut columns: Vec<u32> = neighbours.flatten().copied().collect();
             columns.sort_unstable();
             columns.dedup();
             columns

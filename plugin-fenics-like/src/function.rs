@@ -29,14 +29,10 @@ impl Function {
     /// From one finite coefficient per unknown. [`Form::function`](crate::Form::function) also adds
     /// the analytic layers.
     pub fn new(space: &FunctionSpace, values: Vec<f64>) -> Result<Self, Error> {
-        require(
-            values.len() == space.num_dofs(),
-            "a function needs one value per unknown",
-        )?;
-        require(
-            values.iter().all(|value| value.is_finite()),
-            "a function's values must be finite",
-        )?;
+        let fits = values.len() == space.num_dofs();
+        require(fits, "a function needs one value per unknown")?;
+        let are_finite = values.iter().all(|value| value.is_finite());
+        require(are_finite, "a function's values must be finite")?;
         Ok(Self {
             space: space.clone(),
             values: Arc::new(values),

@@ -116,15 +116,11 @@ impl Remeshing {
 
 impl Refinement<Mesh> for Remeshing {
     fn refine(&mut self, mesh: &Mesh, step: &Step<'_>) -> Result<Mesh, Error> {
-        match step.prefers_marks {
-            true => Bisection.refine(mesh, step),
-            false => remesh(
-                mesh,
-                step.request,
-                step.solution.values().len(),
-                step.max_dofs,
-            ),
+        if step.prefers_marks {
+            return Bisection.refine(mesh, step);
         }
+        let dofs = step.solution.values().len();
+        remesh(mesh, step.request, dofs, step.max_dofs)
     }
 
     fn needs_metrics(&self, prefers_marks: bool) -> bool {

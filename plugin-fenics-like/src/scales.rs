@@ -44,11 +44,10 @@ impl Sizes {
 
 impl Problem {
     /// Measures the length, the speed and the least diffusion on this mesh, and keeps them for all
-    /// later ones. Otherwise the weights of the functional and the size of the smallest cell drift as
-    /// finer meshes sample the data elsewhere.
+    /// later ones, until ε, c or K is replaced. Otherwise the weights of the functional and the size of
+    /// the smallest cell drift as finer meshes sample the data elsewhere.
     pub fn with_scales_of(mut self, space: &FunctionSpace) -> Result<Self, Error> {
         self.sizes = Some(Sizes::new(&self, space)?);
-        self.method.scaling = Scaling::Fixed(self.scales(space)?);
         Ok(self)
     }
 

@@ -1,7 +1,7 @@
 use super::term::{Sample, Term};
 use crate::basis::SCALAR;
 use crate::boundary::{BoundaryTerm, FacetSetting, Trace};
-use crate::element::MAX_DOFS;
+use crate::element::{MAX_DOFS, MAX_U};
 use crate::equation::{CellPoint, Equation};
 use crate::error::{Error, ErrorKind, output, require};
 use crate::field::Extents;
@@ -211,11 +211,17 @@ impl<R: Real, T: Scalar> Term<T> for FacetTerm<'_, R, T> {
     fn sample(&self, q: usize, sample: &mut Sample<T>) {
         let (facet, element) = (self.facet, self.facet.tables.element());
         let (barycentric, lagrange, weight) = facet.point(q);
-        let traces = facet.traces(&lagrange, 0..element.dofs());
-        let (normal_flux, u) = traces[..element.dofs()].split_at(element.sigma_dofs());
-        let gradient = |i| {
-            let reference = facet.tables.evaluate(element.sigma_dofs() + i, &lagrange);
-            let [x, y, z, _] = facet.simplex.map_u(reference.map(number));
+        // Evaluating the basis is most of the work, and only a Robin term reads σ.
+        let is_robin = matches!(self.setting.term, BoundaryTerm::Robin { .. });
+        let normal_flux = facet.traces(&lagrange, (0..element.sigma_dofs()).filter(|_| is_robin));
+        let (mut u, mut reference) = ([T::zero(); MAX_U], [[0.0; 4]; MAX_U]);
+        for i in 0..element.u_dofs() {
+            reference[i] = facet.tables.evaluate(element.sigma_dofs() + i, &lagrange);
+            u[i] = number(reference[i][SCALAR]);
+        }
+        let (normal_flux, u) = (&normal_flux[..element.sigma_dofs()], &u[..element.u_dofs()]);
+        let gradient = |i: usize| {
+            let [x, y, z, _] = facet.simplex.map_u(reference[i].map(number));
             [x, y, z]
         };
         let at = CellPoint {

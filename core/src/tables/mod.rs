@@ -220,10 +220,12 @@ impl<'k, R: Real> Tables<'k, R> {
     /// The same for one function, at the point where the Lagrange polynomials have these values.
     #[inline]
     pub fn evaluate(&self, dof: usize, lagrange: &Nodal) -> [f64; 4] {
-        (lagrange[..self.sizes().u].iter().enumerate()).fold([0.0; 4], |sum, (node, share)| {
-            let values = self.at_node(node)[dof];
-            [0, 1, 2, 3].map(|i| sum[i] + share * values[i].into())
-        })
+        let mut sum = [0.0; 4];
+        for (node, share) in lagrange[..self.sizes().u].iter().enumerate() {
+            let values = &self.at_node(node)[dof];
+            (0..4).for_each(|i| sum[i] += share * values[i].into());
+        }
+        sum
     }
 
     #[inline(always)]

@@ -24,7 +24,6 @@ pub(super) struct Solved<'a, M> {
     pub is_checked: bool,
     /// `None` if it was not needed, or if it failed.
     pub estimate: Option<Estimate>,
-    pub summary: Summary,
     pub report: Level,
 }
 
@@ -60,7 +59,6 @@ impl<'a, M> Solved<'a, M> {
                 estimated_error: None,
                 seconds: 0.0,
             },
-            summary: indicators.summary,
             estimate: None,
             mesh: mesh.clone(),
             settings,
@@ -83,11 +81,13 @@ impl<'a, M> Solved<'a, M> {
             }
             Err(error) => return Err(error),
         };
-        let estimate = self.estimate.as_ref();
-        self.summary = estimate.map_or(self.indicators.summary, |estimate| estimate.summary);
-        self.summary.effort = Some(effort);
-        self.report.estimated_error = estimate.map(|estimate| estimate.errors.rms);
+        self.indicators.summary.effort = Some(effort);
+        self.report.estimated_error = self.estimate.as_ref().map(|own| own.errors.rms);
         Ok(())
+    }
+
+    pub fn summary(&self) -> &Summary {
+        (self.estimate.as_ref()).map_or(&self.indicators.summary, |own| &own.summary)
     }
 
     /// Against the exact solution, if there is one.

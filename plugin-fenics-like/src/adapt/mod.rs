@@ -54,7 +54,7 @@ fn drive<M: SimplexMesh + 'static>(
         let mut level = Solved::new(run.settings, &run.problem, &run.mesh, &run.space)?;
         // Estimate, as often as control asks for it.
         let decision = loop {
-            match run.controller.decide(&level.summary) {
+            match run.controller.decide(level.summary()) {
                 Decision::Confirm(effort) => level.estimate(effort)?,
                 decision => break decision,
             }
@@ -63,6 +63,7 @@ fn drive<M: SimplexMesh + 'static>(
         let level = run.record(level)?;
         let plan = match (decision, observer(&level.report)) {
             (Decision::Stop(ending), _) => return Ok(ending),
+            (Decision::FallBack, _) => return Ok(Ending::Converged),
             (Decision::Refine(plan), ControlFlow::Continue(())) => plan,
             _ => return Ok(Ending::Interrupted),
         };

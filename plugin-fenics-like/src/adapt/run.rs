@@ -7,6 +7,7 @@ use crate::control::{Controller, Ending};
 use crate::cubature::Effort;
 use crate::error::Error;
 use crate::errornorm::{FULL_BUDGET, careful_indicators, estimator};
+use crate::method::Scaling;
 use crate::problem::Problem;
 use crate::refinement::Refinement;
 use crate::simplex_mesh::SimplexMesh;
@@ -44,7 +45,8 @@ impl<'a, M: SimplexMesh + 'static> Run<'a, M> {
         let (started, degree, mesh) = (Instant::now(), settings.degree(&mesh), Arc::new(mesh));
         let space = (refinement.space(mesh.clone(), degree)?).within(settings.max_dofs)?;
         let problem = problem.clone().with_method(settings.method(problem));
-        let problem = problem.with_scales_of(&space)?;
+        let mut problem = problem.with_scales_of(&space)?;
+        problem.method.scaling = Scaling::Fixed(problem.scales(&space)?);
         settings.goals.check(&problem, &space)?;
         let prefers_marks = settings.marking == Some(Marking::Uniform)
             || problem.sizes(&space)?.suit_bisection(&space);
@@ -73,7 +75,7 @@ impl<'a, M: SimplexMesh + 'static> Run<'a, M> {
 
     /// Whether a level's true errors are measured with little care.
     fn is_passing(&self, level: &Solved<'a, M>) -> bool {
-        self.settings.goals.accuracy.is_some() && !level.summary.has_converged()
+        self.settings.goals.accuracy.is_some() && !level.summary().has_converged()
     }
 
     pub fn record(&mut self, mut level: Solved<'a, M>) -> Result<&Solved<'a, M>, Error> {
@@ -84,7 +86,7 @@ impl<'a, M: SimplexMesh + 'static> Run<'a, M> {
             FULL_BUDGET
         })?;
         level.report.seconds = self.started.elapsed().as_secs_f64();
-        if let Some(last) = self.last.take_if(|last| last.summary.has_converged()) {
+        if let Some(last) = self.last.take_if(|last| last.summary().has_converged()) {
             self.kept = Some((last, self.levels.len()));
         }
         self.levels.push(level.report);
@@ -96,12 +98,12 @@ impl<'a, M: SimplexMesh + 'static> Run<'a, M> {
         let Some(mut last) = self.last.take() else {
             return Err(ending.expect_err("only an error ends a run before its first level"));
         };
-        if let Some((kept, count)) = self.kept.take_if(|_| !last.summary.has_converged()) {
+        if let Some((kept, count)) = self.kept.take_if(|_| !last.summary().has_converged()) {
             last = kept;
             self.levels.truncate(count);
         }
         // A level that cannot be estimated or measured, for want of memory say, is still reported.
-        if last.summary.effort.is_none() {
+        if last.summary().effort.is_none() {
             let _ = last.estimate(Effort::Routine);
         }
         if self.is_passing(&last) {

@@ -1,6 +1,6 @@
 //! The levels so far, and the number of cells that they suggest for the next.
 //!
-//! The limits of growth are for 2D. In 3D they are raised to the power 3/2, which is the same in h.
+//! The upper limits of growth are for 2D. In 3D they are raised to the power 3/2, which is the same in h.
 
 use super::Summary;
 
@@ -90,7 +90,8 @@ impl History {
         };
         let next = level.needed_cells.min(most * planned).max(least * planned);
         let next = next.min(cells * max_dofs as f64 / level.dofs as f64);
-        self.planned = (!by_marks).then_some(next);
+        // A host's remesher may take the metric even where bisection would do throughout.
+        self.planned = (!by_marks || level.suits_bisection).then_some(next);
         next
     }
 }

@@ -28,7 +28,7 @@ const MISSED: f64 = 1.1;
 /// again, and its cells are coarsened.
 const THOROUGH_LEVELS: usize = 4;
 
-/// Makes every decision of an adaptive run.
+/// Decides when a run ends, how hard its levels are estimated, and how fast its meshes grow.
 #[derive(Clone, Debug)]
 pub struct Controller {
     max_dofs: usize,
@@ -66,8 +66,10 @@ impl Controller {
             return Decision::Confirm(effort);
         }
         self.record(level);
-        if let Some(ending) = self.ending(level) {
-            return Decision::Stop(self.conclude(ending));
+        match self.ending(level).map(|ending| self.conclude(ending)) {
+            Some(Ending::Converged) if !level.has_converged() => return Decision::FallBack,
+            Some(ending) => return Decision::Stop(ending),
+            None => {}
         }
         let prefers_marks =
             level.suits_bisection || !level.has_thin_layer && self.history.is_near();

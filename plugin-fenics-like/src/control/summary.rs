@@ -62,9 +62,10 @@ impl Summary {
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Decision {
-    /// End the run. If an earlier level was to be [kept](Plan::keep) and this one misses the goals,
-    /// that one is the result.
+    /// End the run with this level.
     Stop(Ending),
+    /// End the run as converged, with the last level that was to be [kept](Plan::keep).
+    FallBack,
     /// Estimate this level with this effort, and ask again.
     Confirm(Effort),
     /// Go on to another mesh.

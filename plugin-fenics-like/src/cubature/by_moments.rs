@@ -6,7 +6,7 @@
 use super::{Ranges, Samples, halves, subdivide};
 use crate::error::Error;
 use crate::space::FunctionSpace;
-use crate::vector::{axpy, finite_or_zero};
+use crate::vector::{axpy, extremes, finite_or_zero};
 
 /// The relative accuracy that is aimed at for each cell, or for its share of the total.
 const TOLERANCE: f64 = 0.01;
@@ -114,30 +114,24 @@ impl Lobatto {
         floor: Pair,
         boxes: usize,
     ) -> Result<Pair, Error> {
-        let relative = |error: Pair, total: Pair| {
-            let parts = [0, 1].map(|i| error[i] / (TOLERANCE * total[i] + floor[i]));
-            parts[0] + parts[1]
-        };
-        let whole = self.piece(dim, integrand, cell, WHOLE)?;
-        let (first, mut total, mut error) = (whole.integral, whole.integral, whole.error());
-        let halve = |piece: &Piece| {
-            if relative(error, total) <= 1.0 {
-                return Ok(None);
+        let piece = |ranges| self.piece(dim, integrand, cell, ranges);
+        let mut pieces = vec![piece(WHOLE)?];
+        // What is allowed changes with the totals, so the pieces are ranked anew for each halving.
+        loop {
+            let total = [0, 1].map(|i| pieces.iter().map(|piece| piece.integral[i]).sum::<f64>());
+            let allowed = [0, 1].map(|i| TOLERANCE * total[i] + floor[i]);
+            let errors = |of: &Piece| of.errors.map(|[a, b]| a / allowed[0] + b / allowed[1]);
+            if pieces.iter().flat_map(errors).sum::<f64>() <= 1.0 || pieces.len() >= boxes {
+                return Ok(total);
             }
-            let blame = piece.errors.map(|own| relative(own, total));
-            let axis = (1..dim).fold(0, |a, b| if blame[b] > blame[a] { b } else { a });
-            let half = |ranges| self.piece(dim, integrand, cell, ranges);
-            let [one, other] = halves(&piece.ranges, axis).map(half);
-            let halves = [one?, other?];
-            for (sign, part) in [(-1.0, piece), (1.0, &halves[0]), (1.0, &halves[1])] {
-                axpy(&mut total, sign, &part.integral);
-                axpy(&mut error, sign, &part.error());
-            }
-            Ok(Some(halves))
-        };
-        let urgency = |piece: &Piece| relative(piece.error(), first);
-        let pieces = subdivide(vec![whole], boxes - 1, urgency, halve)?;
-        Ok([0, 1].map(|i| pieces.iter().map(|piece| piece.integral[i]).sum()))
+            let worst = |of: &Piece| extremes(errors(of))[1];
+            let halve = |of: &Piece| {
+                let axis = errors(of).iter().position(|&error| error == worst(of));
+                let [one, other] = halves(&of.ranges, axis.unwrap_or(0)).map(piece);
+                Ok(Some([one?, other?]))
+            };
+            pieces = subdivide(pieces, 1, worst, halve)?;
+        }
     }
 }
 
@@ -148,12 +142,6 @@ struct Piece {
     integral: Pair,
     /// The error along each axis.
     errors: [Pair; 3],
-}
-
-impl Piece {
-    fn error(&self) -> Pair {
-        [0, 1].map(|i| self.errors.iter().map(|error| error[i]).sum())
-    }
 }
 
 /// The integrals over each cell. Errors below `negligible`, summed over the mesh, are ignored. About

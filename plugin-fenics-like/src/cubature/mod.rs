@@ -13,7 +13,7 @@ pub(crate) use by_bounds::{Budget, Region};
 pub(crate) use by_moments::{Integrand, Pair, integrate};
 
 use crate::error::Error;
-use std::collections::BinaryHeap;
+use std::{cmp::Ordering, collections::BinaryHeap};
 
 /// A box of the cube, as `[axis][low, high]`.
 type Ranges = [[f64; 2]; 3];
@@ -66,24 +66,46 @@ impl Samples {
     }
 }
 
+/// A piece, ordered by its error alone.
+struct Ranked<P>(f64, P);
+
+impl<P> Ord for Ranked<P> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.0.total_cmp(&other.0)
+    }
+}
+
+impl<P> PartialOrd for Ranked<P> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<P> PartialEq for Ranked<P> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl<P> Eq for Ranked<P> {}
+
 /// Offers the piece with the largest error to `halve`, at most `limit` times. One that it declines is
 /// not offered again.
 fn subdivide<P>(
-    mut pieces: Vec<P>,
+    pieces: Vec<P>,
     limit: usize,
     error: impl Fn(&P) -> f64,
-    mut halve: impl FnMut(&P) -> Result<Option<[P; 2]>, Error>,
+    halve: impl Fn(&P) -> Result<Option<[P; 2]>, Error>,
 ) -> Result<Vec<P>, Error> {
-    // Numbers without a sign are ordered like their bits.
-    let key = |pieces: &[P], index: usize| (error(&pieces[index]).abs().to_bits(), index);
-    let mut open: BinaryHeap<_> = (0..pieces.len()).map(|i| key(&pieces, i)).collect();
+    let rank = |piece| Ranked(error(&piece), piece);
+    let (mut open, mut done) = (BinaryHeap::from_iter(pieces.into_iter().map(rank)), vec![]);
     for _ in 0..limit {
-        let Some((_, index)) = open.pop() else { break };
-        if let Some([one, other]) = halve(&pieces[index])? {
-            pieces[index] = one;
-            pieces.push(other);
-            open.extend([index, pieces.len() - 1].map(|i| key(&pieces, i)));
+        let Some(worst) = open.pop() else { break };
+        match halve(&worst.1)? {
+            Some(halves) => open.extend(halves.map(rank)),
+            None => done.push(worst.1),
         }
     }
-    Ok(pieces)
+    done.extend(open.into_iter().map(|ranked| ranked.1));
+    Ok(done)
 }

@@ -17,7 +17,7 @@ pub trait Approximation {
     /// u_h, perhaps [interpolated](Function::interpolate).
     fn function(&self) -> &Function;
 
-    /// The squared residual η_K² of each cell. It aims the refinement, and is held to any tolerance.
+    /// The squared residual η_K² of each cell. It aims the refinement, and is needed for a tolerance.
     fn indicators(&self) -> Option<&[f64]> {
         None
     }
@@ -89,7 +89,9 @@ impl Indicators {
             true => refinable.hypot(frozen),
             false => refinable,
         };
-        let is_watched = goals.accuracy.is_none() || goals.tolerance > 0.0;
+        let is_known = u.indicators().is_some();
+        require(is_known || goals.tolerance == 0.0, "a tolerance needs η")?;
+        let is_watched = is_known && (goals.accuracy.is_none() || goals.tolerance > 0.0);
         own.summary.eta = is_watched.then(|| own.over_tolerance(eta));
         own.summary.round_off = u.excess() / refinable.powi(2).max(f64::MIN_POSITIVE);
         own.is_guide = goals.accuracy.is_none() && !own.summary.meets_tolerance();

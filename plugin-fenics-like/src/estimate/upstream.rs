@@ -120,11 +120,8 @@ impl<'a> Tracer<'a> {
     ) {
         let (space, &Crossing { cell, width, .. }) = (self.system.space, crossing);
         // The hierarchical surplus has no mean, and fades with the square of the spread.
-        let surplus = self.cells[cell].hierarchical_surplus;
-        visit(
-            Origin::Cell(cell),
-            surplus / (1.0 + (spread / width).powi(2)),
-        );
+        let (surplus, spreading) = (self.cells[cell].hierarchical_surplus, spread / width);
+        visit(Origin::Cell(cell), surplus / (1.0 + spreading.powi(2)));
         let vertices = space.vertices(cell).iter();
         for &index in vertices.flat_map(|&vertex| self.around.get(vertex as usize)) {
             let disturbance = &self.disturbances[index as usize];

@@ -122,6 +122,11 @@ impl Form {
         Ok(())
     }
 
+    /// The problem, with any data that have been replaced.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
     /// The space.
     pub fn function_space(&self) -> &FunctionSpace {
         &self.space
@@ -188,10 +193,8 @@ impl Form {
 
     fn gradient(&self, x: &[f64], with_data: bool) -> Result<Vec<f64>, Error> {
         let (space, n) = (&self.space, self.space.element().dofs());
-        require(
-            x.len() == space.num_dofs(),
-            "a vector needs one value per unknown",
-        )?;
+        let fits = x.len() == space.num_dofs();
+        require(fits, "a vector needs one value per unknown")?;
         let chunks = space.map_chunks(|cells| {
             let vertices = space.coordinates(cells.clone());
             let x = space.gather(cells.clone(), x);
@@ -296,10 +299,7 @@ fn check_uniqueness(
     let mut determined = vec![false; space.mesh().num_vertices()];
     anchors.for_each(|cell| determined[parts.find(space.vertices(cell)[0]) as usize] = true);
     let mut firsts = (0..space.num_cells()).map(|cell| space.vertices(cell)[0]);
-    match firsts.find(|&vertex| !determined[parts.find(vertex) as usize]) {
-        Some(vertex) => Err(Error::NotUnique {
-            at: space.mesh().vertex(vertex as usize),
-        }),
-        None => Ok(()),
-    }
+    let loose = firsts.find(|&vertex| !determined[parts.find(vertex) as usize]);
+    let at = loose.map(|vertex| space.mesh().vertex(vertex as usize));
+    at.map_or(Ok(()), |at| Err(Error::NotUnique { at }))
 }

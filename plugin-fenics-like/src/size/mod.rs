@@ -7,7 +7,7 @@ mod seeding;
 pub use marks::Marking;
 
 use crate::control::Plan;
-use crate::error::Error;
+use crate::error::{Error, require};
 use crate::estimate::{Estimate, Indicators, Remedy};
 use fosls_core::metric::Metric;
 
@@ -20,6 +20,7 @@ pub struct Request<'a> {
     /// The plan that it follows.
     pub plan: Plan,
     pub(crate) estimate: Option<&'a Estimate>,
+    is_skipped: bool,
 }
 
 /// The request for the next mesh, by the default marking unless another is given. `None` if the error
@@ -49,6 +50,7 @@ impl<'a> Request<'a> {
             marked,
             plan,
             estimate,
+            is_skipped: estimate.is_none() && indicators.summary.effort.is_none(),
         }))
     }
 
@@ -58,6 +60,7 @@ impl<'a> Request<'a> {
     /// Fails with [`Error::LayerTooThin`] if a layer cannot be meshed within the unknowns allowed, and
     /// with [`Error::Factorization`] if round-off has left the level without an estimate.
     pub fn metrics(&self) -> Result<Vec<Metric>, Error> {
+        require(!self.is_skipped, "`needs_metrics` has returned false")?;
         let estimate = self.estimate.ok_or(Error::Factorization)?;
         metric::at_vertices(estimate, &limits(estimate, self.plan), self.plan)
     }

@@ -13,10 +13,11 @@ use std::ops::Range;
 const JUST_OUTSIDE: f64 = 0.25;
 
 /// The derivative of the map from the reference cell, whose axes are λ_1, λ_2 and λ_3. It is the same
-/// at every point: this and [`affine_map`] are where the estimate takes a cell to be affine.
+/// at every point, since cells are [affine](affine_map).
 pub(crate) struct CellMap {
     /// ∇λ_i, whose length is one over the height on facet i.
     pub gradients: [Point; 4],
+    pub measure: f64,
 }
 
 impl CellMap {
@@ -58,8 +59,9 @@ pub(crate) fn affine_map(corners: &[Point]) -> impl Fn(&[f64; 4]) -> Point + use
 
 impl FunctionSpace {
     pub(crate) fn cell_map(&self, cell: usize) -> Result<CellMap, Error> {
-        let gradients = self.simplex(cell)?.barycentric_gradients();
-        Ok(CellMap { gradients })
+        let simplex = self.simplex(cell)?;
+        let (gradients, measure) = (simplex.barycentric_gradients(), simplex.measure());
+        Ok(CellMap { gradients, measure })
     }
 
     pub(crate) fn centroid(&self, cell: usize) -> Point {

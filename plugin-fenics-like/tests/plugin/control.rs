@@ -176,7 +176,12 @@ fn an_overshoot_gets_three_more_levels_which_cannot_undo_convergence() {
     assert_eq!(ending(cured), "converged");
     assert!(plan(controller.decide(&overshooting(120))).keep);
     assert!(!plan(controller.decide(&level(140, 1.2))).keep);
-    assert_eq!(ending(controller.decide(&level(160, 1.1))), "converged");
+    let last = controller.clone().decide(&overshooting(160));
+    assert_eq!(ending(last), "converged");
+    assert!(matches!(
+        controller.decide(&level(160, 1.1)),
+        Decision::FallBack
+    ));
 }
 
 #[test]

@@ -3,8 +3,9 @@
 use crate::support::{form, refine_uniformly};
 use fosls_plugin::traits::{Factorization, LinearSolver, Point};
 use fosls_plugin::{
-    AdaptiveSolver, Bisection, Boundary, DirichletBC, Error, Factor, Form, Function, Functional,
-    Mesh, Method, Multifrontal, NeumannBC, Outflow, Problem, RobinBC, minimize, solve,
+    AdaptiveSolver, Bisection, Boundary, DirichletBC, Effort, Error, Factor, Form, Function,
+    Functional, Goals, Mesh, Method, Multifrontal, NeumannBC, Outflow, Problem, RobinBC, estimate,
+    minimize, solve,
 };
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -81,6 +82,33 @@ fn one_factor_solves_twenty_right_hand_sides() {
         assert_matches(&minimize(&form, &factor, None).unwrap().solution, u, 1e-10);
     }
     assert_eq!(solver.factors.load(Relaxed), 1);
+    let last = minimize(&form, &factor, None).unwrap();
+    let found = estimate(
+        form.problem(),
+        &last,
+        &Goals::accuracy(1e-6),
+        Effort::Routine,
+    );
+    assert!(found.unwrap().errors.rms < 1e-10);
+}
+
+#[test]
+fn scales_are_kept_for_later_meshes_but_not_for_another_equation() {
+    let coarse = form(&channel(1.0), Mesh::unit_square(), 1);
+    let stiff = |[x, ..]: Point| 1e6 * x;
+    let values = |problem: &Problem| {
+        solve(&form(problem, square(), 1))
+            .unwrap()
+            .values()
+            .to_vec()
+    };
+    let fix = |problem: Problem| problem.with_scales_of(coarse.function_space()).unwrap();
+    let (free, fixed) = (channel(1.0).with_c(stiff), fix(channel(1.0).with_c(stiff)));
+    assert_ne!(values(&fixed), values(&free));
+    assert_eq!(
+        values(&fix(fix(channel(1.0)).with_c(stiff))),
+        values(&fixed)
+    );
 }
 
 fn channel(c: f64) -> Problem {

@@ -85,6 +85,9 @@ fn bad_goals_and_functions_are_refused() {
     let fault = |goals| message(estimate(&problem, &u, &goals, Effort::Routine).unwrap_err());
     assert!(fault(Goals::accuracy(0.0)).contains("accuracy"));
     let mut goals = Goals::accuracy(0.1);
+    goals.tolerance = 0.1;
+    assert!(fault(goals.clone()).contains("needs η"));
+    goals.tolerance = 0.0;
     goals.fluxes = vec![Boundary::Groups(vec![9])];
     assert!(fault(goals.clone()).contains("no boundary"));
     (goals.fluxes, goals.probes) = (Vec::new(), vec![[3.0, 0.0, 0.0]]);
@@ -277,6 +280,33 @@ fn asking_for_metrics_changes_nothing() {
         own.levels
             .iter()
             .any(|level| level.estimated_error.is_none())
+    );
+}
+
+#[test]
+fn a_refinement_that_asks_for_metrics_after_all_is_told_so() {
+    struct Fickle;
+    impl Refinement<Mesh> for Fickle {
+        fn refine(&mut self, mesh: &Mesh, step: &Step<'_>) -> Result<Mesh, Error> {
+            step.metrics().and_then(|_| Bisection.refine(mesh, step))
+        }
+
+        fn needs_metrics(&self, _: bool) -> bool {
+            false
+        }
+    }
+    let solver = AdaptiveSolver::new(1).with_tolerance(0.05);
+    let outcome = solver.solve(
+        &parabola(1e-2).with_f(1.0),
+        Mesh::unit_square(),
+        &mut Fickle,
+    );
+    assert!(
+        outcome
+            .unwrap()
+            .ending
+            .to_string()
+            .contains("needs_metrics")
     );
 }
 

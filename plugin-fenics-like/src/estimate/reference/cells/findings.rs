@@ -40,7 +40,7 @@ impl<'a> System<'a> {
         let ordinary = 0..rule.weights.len();
         let residual = |q| cell.data.f(cell.first + q) - cell.transport(&jets, q);
         let mut source: Vec<_> = ordinary.clone().map(residual).collect();
-        cell.oscillation = rule.correct(&samples, residuals, &mut source, cell.measure);
+        cell.oscillation = rule.correct(&samples, residuals, &mut source, cell.map.measure);
         ordinary.for_each(|q| source[q] += cell.transport(&jets, q));
         cell.barrier = self.barrier(&solution, &data, 0, &samples.weights);
         cell.source = Some(source);

@@ -62,7 +62,6 @@ struct Cell<'a> {
     /// The number of its first point in `data`.
     first: usize,
     map: CellMap,
-    measure: f64,
     /// u_h at the nodes.
     nodal: Vec<f64>,
     /// In place of f at the points, after a search.
@@ -99,7 +98,6 @@ impl System<'_> {
             states_at(&solution, &nodes, &mut states);
             cells.push(Cell {
                 map: space.cell_map(index)?,
-                measure: solution.simplex().measure(),
                 nodal: states.iter().map(|state| state.u).collect(),
                 source: None,
                 oscillation: Mismatch::default(),
@@ -187,7 +185,7 @@ impl System<'_> {
                 let radial = data.diffused(at, [0.0, 1.0, 0.0]);
                 drift = moved(drift, 1.0 / cell.points[q][1], radial);
             }
-            let weight = cell.measure * share * problem.revolution(&cell.points[q]);
+            let weight = cell.map.measure * share * problem.revolution(&cell.points[q]);
             let (beta, c) = (data.beta(at), data.c(at));
             let f = cell.source.as_ref().map_or(data.f(at), |f| f[q]);
             let (flow, drift) = (cell.along(1.0, beta), cell.along(-epsilon, drift));
