@@ -281,3 +281,48 @@ fn the_nusselt_numbers_are_those_of_the_textbooks() {
         );
     }
 }
+
+/// Flow against a hot outlet: u = cold + (e^(25 x) − 1) / (e^25 − 1), in a channel 0.2 wide.
+fn hot_outlet(cold: f64, settings: &[&str]) -> Run {
+    let problem = format!(
+        "[mesh]\nbox = [[0, 0], [1, 0.2]]\n[equation]\nepsilon = 0.1\nbeta = [2.5, 0]\n\
+         [[boundary]]\non = 'all'\nneumann = 0\n\
+         [[boundary]]\non = 'left'\ndirichlet = {cold}\n\
+         [[boundary]]\non = 'right'\ndirichlet = '{cold} + 1'\n\
+         [output]\nfluxes = ['left', 'right', 'top']\n"
+    );
+    Scratch::new(&problem).solve(settings)
+}
+
+#[test]
+fn each_flux_and_mean_has_its_estimated_error() {
+    let run = hot_outlet(0.0, &["adapt.accuracy=0.01"]).ended(0, "converged");
+    for (part, field, exact) in [("right", "diffusive", -0.5), ("top", "mean", 0.04)] {
+        let value = run.report["fluxes"][part][field].as_f64().unwrap();
+        let estimate = run.report["error_estimate"]["fluxes"][part][field]
+            .as_f64()
+            .unwrap();
+        let effectivity = estimate / (value - exact).abs();
+        assert!((0.7..10.0).contains(&effectivity), "{part}: {effectivity}");
+    }
+}
+
+#[test]
+fn the_balance_is_small_for_a_right_answer_and_the_same_in_any_temperature_scale() {
+    // Convection and diffusion cancel on each side.
+    let right = hot_outlet(0.0, &["adapt.accuracy=0.001"]).ended(0, "converged");
+    assert!(right.number("balance").abs() < 1e-3);
+    let coarse = |cold| {
+        hot_outlet(cold, &["method.degree=0"])
+            .ended(0, "solved")
+            .number("balance")
+    };
+    let (celsius, kelvin) = (coarse(0.0), coarse(273.15));
+    assert!(celsius.abs() > 0.1, "{celsius}");
+    assert!(
+        (kelvin / celsius - 1.0).abs() < 1e-6,
+        "{kelvin} for {celsius}"
+    );
+    let level = hot_outlet(300.0, &["boundary.2.dirichlet=300"]).ended(0, "solved");
+    assert!(level.number("balance").abs() < 1e-3);
+}

@@ -86,7 +86,7 @@ pub struct Outcome<M> {
     /// Each of the [fluxes](crate::AdaptiveSolver::with_fluxes), or none without an estimate.
     pub fluxes: Vec<Flux>,
     /// What the equation leaves over the whole domain: sources, less reaction and net outflow, over
-    /// the largest of sources, reaction, inflow and outflow. `None` without an estimate.
+    /// the turnover, which is what enters and leaves. `None` without an estimate.
     pub balance: Option<f64>,
     /// All levels. There is at least one.
     pub levels: Vec<Level>,

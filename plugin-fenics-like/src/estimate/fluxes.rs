@@ -7,6 +7,11 @@ use crate::conditions::Boundary;
 use crate::error::Error;
 use crate::parallel::map_in_order;
 use crate::vector::{axpy, dot};
+use fosls_core::outflow::OutflowLayer;
+
+/// The turnover counts as at least this share of U ∫ |u| over the boundary. With less, the balance of a
+/// constant would be the ratio of two round-offs. With more, an offset in u would hide a small loss.
+const LEAST_TURNOVER: f64 = 1e-9;
 
 /// The diffusive flux, the convective flux and ∫ u over one side.
 type Integrals = [f64; 3];
@@ -19,15 +24,23 @@ struct WallFluxes {
     reference: Integrals,
     /// What an analytic layer adds to the diffusive flux.
     through_layer: f64,
+    /// ∫ β·n
+    flow: f64,
 }
 
 pub(super) struct SideFluxes(Vec<WallFluxes>);
 
 /// How u* enters the diffusive flux at a point, as the factors of ε n·K∇u and of u.
 fn flux_factors(wall: &Wall, point: &WallPoint) -> [f64; 2] {
-    match wall.side.is_dirichlet() {
-        true => [-1.0, point.penalty + point.outflow.max(0.0)],
-        false => [0.0, point.alpha],
+    if !wall.side.is_dirichlet() {
+        return [0.0, point.alpha];
+    }
+    // An analytic layer conducts ε n·K n / w, which is β·n but for the reaction.
+    let layer =
+        || OutflowLayer::new(point.diffusion, &point.beta, &wall.side.normal, point.c).ok()?;
+    match wall.is_free.then(layer).flatten() {
+        Some(layer) => [-1.0, layer.flux(1.0, 0.0)],
+        None => [-1.0, point.penalty + point.outflow.max(0.0)],
     }
 }
 
@@ -44,6 +57,7 @@ impl SideFluxes {
                 let add = |sum: &mut Integrals, diffusive: f64, u: f64| {
                     axpy(sum, point.weight, &[diffusive, point.outflow * u, u]);
                 };
+                own.flow += point.weight * point.outflow;
                 if !side.is_dirichlet() {
                     let given = |u: f64| point.stretch * (point.alpha * u - point.given);
                     add(&mut own.discrete, given(state.u), state.u);
@@ -55,7 +69,7 @@ impl SideFluxes {
                     false => -dot(&point.fluxes, system.discrete(side.cell)),
                 };
                 if wall.is_free {
-                    let through_layer = point.outflow * (state.u - point.g);
+                    let through_layer = flux_factors(wall, point)[1] * (state.u - point.g);
                     flux += through_layer;
                     own.through_layer += point.weight * through_layer;
                 }
@@ -87,20 +101,21 @@ impl SideFluxes {
         }
     }
 
-    /// Sources, less reaction and net outflow, over the largest of sources, reaction, inflow and
-    /// outflow. The convective part is ∫ β·∇u, which also holds where div β is not zero.
+    /// Sources, less reaction and net outflow, over the turnover: half the sum of |∫ f − c u| on the
+    /// cells, and of |∫ ε n·K∇u| and |∫ β·n (u − ū)| on the walls. ū is the mean of u weighted by the
+    /// flow through the walls. The outflow is taken as ∫ β·∇u, which also holds where div β is not zero.
     pub fn balance(&self, system: &System) -> f64 {
-        let mut sums = [0.0; 3];
-        for cell in (0..system.space.num_cells()).map(|cell| system.summary(cell)) {
-            axpy(&mut sums, 1.0, &[cell.residual, cell.source, cell.reaction]);
-        }
-        let [residual, source, reaction] = sums;
-        let outer = |wall: &WallFluxes| wall.discrete[0] - wall.through_layer;
-        let outward = self.0.iter().map(|own| own.discrete[0] + own.discrete[1]);
-        let gross = |sign: f64| outward.clone().map(|flux| (sign * flux).max(0.0)).sum();
-        let terms = [source.abs(), reaction.abs(), gross(1.0), gross(-1.0)];
-        let largest = terms.into_iter().fold(f64::MIN_POSITIVE, f64::max);
-        (residual - self.0.iter().map(outer).sum::<f64>()) / largest
+        let over_walls = |term: &dyn Fn(&WallFluxes) -> f64| self.0.iter().map(term).sum::<f64>();
+        let flow = over_walls(&|wall| wall.flow.abs()).max(f64::MIN_POSITIVE);
+        let mean = over_walls(&|wall| wall.flow.signum() * wall.discrete[1]) / flow;
+        let carried = over_walls(&|wall| (wall.discrete[1] - mean * wall.flow).abs());
+        let cells = (0..system.space.num_cells()).map(|cell| system.summary(cell));
+        let made: f64 = cells.clone().map(|cell| cell.production.abs()).sum();
+        let turnover = 0.5 * (made + carried + over_walls(&|wall| wall.discrete[0].abs()));
+        let size = system.sizes.scales.speed * over_walls(&|wall| wall.discrete[2].abs());
+        let residual: f64 = cells.map(|cell| cell.residual).sum();
+        let lost = residual - over_walls(&|wall| wall.discrete[0] - wall.through_layer);
+        lost / turnover.max(LEAST_TURNOVER * size).max(f64::MIN_POSITIVE)
     }
 }
 

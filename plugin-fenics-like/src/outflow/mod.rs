@@ -24,6 +24,9 @@ const WORST_FORM: f64 = 0.05;
 pub(crate) const SAME_SIDE: f64 = 0.7;
 /// A point is over a facet if its distances from that and from its plane agree to this share.
 const OVER: f64 = 1e-3;
+/// A point this share of the coordinates behind a facet is still on it. With less, one that the locator
+/// finds on the wall would lose its layer. With much more, a layer would pass through a thin plate.
+const ON_PLANE: f64 = 1e-11;
 
 /// A Dirichlet facet that is left free.
 pub(crate) struct FreeSide {
@@ -103,7 +106,7 @@ impl AnalyticLayers {
         let mut near = Vec::new();
         self.reaches.visit(&Bounds::around([point]), |index| {
             let free = &self.free[index];
-            if free.depth(point) < free.reach() {
+            if free.faces(point) && free.depth(point) < free.reach() {
                 near.push((free, free.foot(point).1));
             }
         });
@@ -135,6 +138,12 @@ impl AnalyticLayers {
 impl FreeSide {
     fn reach(&self) -> f64 {
         OutflowLayer::REACH * self.widest.width()
+    }
+
+    /// Whether a point is not behind the facet's plane, as those beyond a thin obstacle are.
+    fn faces(&self, point: Point) -> bool {
+        let slack = ON_PLANE * Bounds::around(self.corners.iter().copied()).magnitude();
+        dot(&difference(point, self.corners[0]), &self.side.normal) <= slack
     }
 
     /// The distance from the facet's plane.

@@ -234,6 +234,54 @@ fn all_that_is_made_diffuses_out_through_an_analytic_layer() {
 }
 
 #[test]
+fn reaction_steepens_an_analytic_layer_and_adds_to_its_flux() {
+    // u = 1 − exp(λ (x − 1)), with ε λ² = λ + c.
+    for (epsilon, c) in [(1e-3, 20.0), (1e-6, 3e5)] {
+        let problem = Problem::new(epsilon, [1.0, 0.0])
+            .with_c(c)
+            .with_f(c)
+            .with_bc(NeumannBC::new(0.0, Boundary::All))
+            .with_bc(DirichletBC::new(1.0, side(1)))
+            .with_bc(DirichletBC::new(0.0, side(2)))
+            .with_outflow(Outflow::Analytic);
+        let solver = once(1).with_fluxes(vec![side(2)]);
+        let outcome = solver
+            .solve(&problem, Mesh::unit_square(), &mut Bisection)
+            .unwrap();
+        assert_eq!(outcome.solution.analytic_facets().len(), 2);
+        let (flux, exact) = (outcome.fluxes[0], 0.5 + f64::sqrt(0.25 + epsilon * c));
+        assert_close(flux.diffusive, exact, 1e-9);
+        assert!(flux.errors[0] < 1e-9);
+    }
+}
+
+#[test]
+fn a_layer_does_not_reach_through_a_gap_thinner_than_itself() {
+    // Two squares in line, a fifth of a width apart. The second has nothing but u = 0.
+    for epsilon in [1e-3, 1e-8] {
+        let corners = |left: f64| [left, 0.0, left + 1.0, 0.0, left + 1.0, 1.0, left, 1.0];
+        let back = 1.0 + 0.2 * epsilon;
+        let coordinates = [corners(0.0), corners(back)].concat();
+        let cells = [0, 1, 2, 0, 2, 3, 4, 5, 6, 4, 6, 7];
+        let groups = [
+            FacetGroup::new(1, None, &[0, 3, 4, 7]),
+            FacetGroup::new(2, None, &[1, 2]),
+        ];
+        let problem = Problem::new(epsilon, [1.0, 0.0])
+            .with_bc(NeumannBC::new(0.0, Boundary::All))
+            .with_bc(DirichletBC::new(0.0, side(1)))
+            .with_bc(DirichletBC::new(1.0, side(2)))
+            .with_outflow(Outflow::Analytic);
+        let mesh = Mesh::new(2, &coordinates, &cells, &groups).unwrap();
+        let solution = solve(&form(&problem, mesh, 1)).unwrap();
+        let u = |x: f64| solution.eval([x, 0.4, 0.0]).unwrap().u;
+        assert_close(u(1.0 - epsilon), f64::exp(-1.0), 1e-6);
+        assert_close(u(1.0), 1.0, 1e-6);
+        assert!(u(back + epsilon).abs() < 1e-9);
+    }
+}
+
+#[test]
 fn a_layer_follows_a_varying_velocity() {
     // u = 1 − exp((1 + y) (x − 1) / ε), up to O(ε).
     let problem = Problem::new(1e-7, |x: Point| [1.0 + x[1], 0.0])

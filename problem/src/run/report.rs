@@ -37,6 +37,8 @@ pub struct Report {
 struct ErrorEstimate {
     rms: f64,
     probes: Vec<f64>,
+    #[serde(serialize_with = "as_object")]
+    fluxes: Vec<(String, Flux)>,
 }
 
 #[derive(Debug, Serialize)]
@@ -87,20 +89,17 @@ impl Report {
             cells: region.cells,
             share: region.share,
         });
-        let fluxes = domain
-            .fluxes
-            .iter()
-            .zip(&outcome.fluxes)
-            .map(|((name, _), flux)| {
-                (
-                    name.clone(),
-                    Flux {
-                        diffusive: flux.diffusive,
-                        convective: flux.convective,
-                        mean: flux.mean,
-                    },
-                )
-            });
+        let fluxes = |numbers: fn(&fosls_plugin::Flux) -> [f64; 3]| {
+            let flux = |[diffusive, convective, mean]: [f64; 3]| Flux {
+                diffusive,
+                convective,
+                mean,
+            };
+            let names = domain.fluxes.iter().map(|(name, _)| name.clone());
+            names
+                .zip(outcome.fluxes.iter().map(numbers).map(flux))
+                .collect()
+        };
         Self {
             status: status.name,
             cells: last.cells,
@@ -110,6 +109,7 @@ impl Report {
             error_estimate: outcome.estimate.as_ref().map(|estimate| ErrorEstimate {
                 rms: estimate.rms,
                 probes: estimate.probes.clone(),
+                fluxes: fluxes(|flux| flux.errors),
             }),
             probes: outcome.probes.clone(),
             probe_positions: domain
@@ -117,7 +117,7 @@ impl Report {
                 .iter()
                 .map(|probe| probe[..domain.dim()].to_vec())
                 .collect(),
-            fluxes: fluxes.collect(),
+            fluxes: fluxes(|flux| [flux.diffusive, flux.convective, flux.mean]),
             balance: outcome.balance,
             u_min,
             u_max,
@@ -155,19 +155,19 @@ impl Report {
                 short(*value, 7)
             ));
         }
-        for (name, flux) in &self.fluxes {
-            let [diffusive, convective, mean] =
-                [flux.diffusive, flux.convective, flux.mean].map(|x| short(x, 5));
+        let errors = estimate.map_or(&[][..], |estimate| &estimate.fluxes);
+        for ((name, flux), (_, error)) in self.fluxes.iter().zip(errors) {
+            let both = |value, error| format!("{} ± {}", short(value, 5), short(error, 2));
+            let diffusive = both(flux.diffusive, error.diffusive);
+            let convective = both(flux.convective, error.convective);
+            let mean = both(flux.mean, error.mean);
             lines.push(format!(
                 "flux out of {}: diffusive {diffusive}, convective {convective}; mean of u {mean}",
                 quoted(name)
             ));
         }
         if let Some(balance) = self.balance.filter(|_| !self.fluxes.is_empty()) {
-            lines.push(format!(
-                "balance: {} of the largest term",
-                short(balance, 2)
-            ));
+            lines.push(format!("balance: {} of the turnover", short(balance, 2)));
         }
         lines
     }

@@ -28,10 +28,8 @@ pub(crate) struct CellSummary {
     pub diffusion: f64,
     /// ∫ f − β·∇u_h − c u_h
     pub residual: f64,
-    /// ∫ f
-    pub source: f64,
-    /// ∫ c u_h
-    pub reaction: f64,
+    /// ∫ f − c u_h
+    pub production: f64,
     /// r − Π r for r = f − β·∇u_h − c u_h, where Π projects on P_(k+2).
     pub data_oscillation: Mismatch,
     /// The step in u that narrow variations of K may cause across the cell.
@@ -206,8 +204,7 @@ impl System<'_> {
             summary.beta = moved(summary.beta, share, beta);
             summary.c += share * c;
             summary.diffusion += share * mean;
-            summary.source += weight * f;
-            summary.reaction += weight * c * jets.value(q);
+            summary.production += weight * (f - c * jets.value(q));
             summary.residual += weight * (f - cell.transport(jets, q));
         }
         summary
