@@ -91,6 +91,14 @@ impl Side {
         vertices
     }
 
+    /// The sorted vertices of the rim opposite one of its own.
+    pub fn rim(&self, space: &FunctionSpace, opposite: usize) -> Vec<u32> {
+        let mut rim = self.vertices(space);
+        rim.remove(opposite);
+        rim.sort_unstable();
+        rim
+    }
+
     /// The cell's barycentric coordinates of a point, from those on the facet.
     pub fn lift(&self, on_facet: &[f64; 4]) -> [f64; 4] {
         lift(self.facet, on_facet)

@@ -12,8 +12,7 @@ use crate::error::Error;
 use crate::function::Function;
 use crate::parallel::map_in_order;
 use crate::problem::Problem;
-use crate::simplex_mesh::Point;
-use crate::vector::{dot, extremes};
+use crate::vector::extremes;
 
 /// Without an accuracy, errors may be this share of the range of u.
 const DEFAULT_ACCURACY: f64 = 0.1;
@@ -140,12 +139,14 @@ impl<'a> Assessment<'a> {
             let at = goals.probes[index];
             let (cell, place, point, _) = system.space.nearest(at).ok_or(Error::Outside { at })?;
             let mut inherited = Vec::new();
-            let keep = |origin, size: f64| {
+            let mut keep = |origin, size: f64| {
                 inherited.extend((size > MINOR * self.allowed).then_some((origin, size)))
             };
             let goes_upstream = goals.is_set() && index.is_multiple_of(stride);
-            tracer.follow(cell, point, goes_upstream, keep)?;
-            inherited.extend(self.error_in_corner(point));
+            tracer.follow(cell, point, goes_upstream, &mut keep)?;
+            for flaw in &self.hidden.flaws {
+                keep(Origin::Wall(flaw.wall), flaw.error_at(system, point));
+            }
             let function = system.solution.in_kernel_order(cell)?;
             Ok::<_, Error>(Probe {
                 value: function.at_point(&place, point).u,
@@ -163,20 +164,6 @@ impl<'a> Assessment<'a> {
         }
         self.probes = probes;
         Ok(())
-    }
-
-    /// The product of two analytic layers is exact only where their sides meet at a right angle.
-    fn error_in_corner(&self, point: Point) -> Option<(Origin, f64)> {
-        let system = &self.reference.system;
-        let [(one, near), (other, far), ..] = system.solution.layers()?.around(point)[..] else {
-            return None;
-        };
-        let is_own = |wall: usize| system.walls[wall].side.is_same(&one.side);
-        let mut parts = self.hidden.disturbances.iter();
-        let index = parts.position(|part| part.wall.is_some_and(is_own))?;
-        let decay = (one.widest.value(1.0, near) * other.widest.value(1.0, far)).sqrt();
-        let skew = dot(&one.side.normal, &other.side.normal).abs();
-        Some((Origin::Hidden(index), skew * decay * self.errors.scale))
     }
 
     /// `size` is the largest |u|.

@@ -61,6 +61,7 @@ impl Assessment<'_> {
         }
         let mut named = self.tall_layers();
         all.extend(self.upstream_features(&mut named));
+        all.extend(self.inexact_layers(&mut named));
         all.extend(self.overshoot());
         all.extend(self.layers(&named));
         // u* − u_h shows the gap between a curve and its chords, but only shorter chords close it.
@@ -179,6 +180,7 @@ impl Assessment<'_> {
             for &(origin, size) in &probe.inherited {
                 let (kind, cell, wall) = match origin {
                     Origin::Cell(cell) => (0, cell, None),
+                    Origin::Wall(wall) => (0, 0, Some(wall)),
                     Origin::Hidden(index) => {
                         let part = &self.hidden.disturbances[index];
                         (1, part.cell, part.wall)
@@ -200,6 +202,36 @@ impl Assessment<'_> {
                 let remedy = Remedy::Smaller { rate, aim };
                 all.extend(Contribution::in_cells(quantity, cause, remedy, cells));
             }
+        }
+        all
+    }
+
+    /// The analytic layers that a flux passes through. Where their form is too inexact they are added
+    /// to `named`. The gap to a curved wall falls like h², and needs no meshed layer.
+    fn inexact_layers(&self, named: &mut [Option<Quantity>]) -> Vec<Contribution> {
+        let (walls, layers) = (&self.reference.system.walls, &self.hidden.layers);
+        let (aim, mut all) = (AIM * self.threshold() / self.allowed, Vec::new());
+        for (index, (part, allowed)) in self.flux_goals.iter().enumerate() {
+            let (quantity, free) = (
+                Quantity::Flux(index),
+                part.iter().filter(|&&w| walls[w].is_free),
+            );
+            let sum =
+                |of: fn(&WallLayer) -> f64| free.clone().map(|&w| of(&layers[w])).sum::<f64>();
+            if sum(|layer| layer.integrals[0] - layer.sliver) > aim * allowed[0] {
+                free.clone().for_each(|&wall| named[wall] = Some(quantity));
+            }
+            let (size, cause) = (
+                (sum(|layer| layer.sliver) / allowed[0]).min(HUGE),
+                Cause::CurvedWall,
+            );
+            let curved = free.filter(|&&wall| layers[wall].sliver > 0.0);
+            let cells = curved.clone().map(|&wall| (walls[wall].side.cell, size));
+            let remedy = Remedy::Smaller { rate: 2.0, aim };
+            all.extend(Contribution::in_cells(quantity, cause, remedy, cells));
+            all.extend(
+                curved.map(|&wall| self.on_wall(wall, quantity, cause, size, Remedy::Along)),
+            );
         }
         all
     }
@@ -277,7 +309,8 @@ impl Assessment<'_> {
         for (index, (wall, layer)) in walls.iter().zip(layers).enumerate() {
             if let Some(quantity) = named[index].filter(|_| layer.width > 0.0) {
                 taken[index] = true;
-                all.push(across(index, quantity, layer.hidden > TALL * threshold));
+                let is_hidden = wall.is_free || layer.hidden > TALL * threshold;
+                all.push(across(index, quantity, is_hidden));
             }
             if wall.side.is_dirichlet() && wall.leaves() && (taken[index] || !wall.is_free) {
                 front.push(index);

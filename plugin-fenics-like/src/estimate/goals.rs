@@ -74,9 +74,7 @@ impl Goals {
         let mut rims: HashMap<Vec<u32>, Vec<_>> = HashMap::new();
         for side in sides.iter().filter(|side| side.is_dirichlet()) {
             for opposite in 0..dim {
-                let mut rim = side.vertices(space);
-                rim.remove(opposite);
-                rim.sort_unstable();
+                let rim = side.rim(space, opposite);
                 let points = [0.0, BESIDE].map(|share| {
                     let mut place = [0.0; 4];
                     place[..dim].fill((1.0 - share) / (dim - 1) as f64);

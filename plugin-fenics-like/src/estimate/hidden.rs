@@ -1,13 +1,13 @@
 //! Errors that both solutions share because the mesh is too coarse to show them: layers at walls,
-//! the error of an analytic layer's form, and narrow features of the data.
+//! the [error of an analytic layer's form](super::analytic), and narrow features of the data.
 
+use super::analytic::Flaw;
 use super::contribution::Cause;
 use super::reference::{Reference, Wall, WallPoint};
 use crate::coefficient::Coefficient;
 use crate::data::Data;
 use crate::error::Error;
 use crate::method::Sizes;
-use crate::outflow::FreeSide;
 use crate::parallel::map_in_order;
 use crate::sides::Side;
 use crate::vector::{axpy, dot, finite_or_zero, norm};
@@ -20,8 +20,6 @@ const UNRESOLVED: f64 = 4.0;
 /// The shear at a wall is taken over this share of the cell. Over more, the profile curves away. Over
 /// much less, a velocity in single precision gives noise.
 const SHEAR_DEPTH: f64 = 0.05;
-/// The form of an analytic layer is tested this many widths from the wall, and beyond the layer.
-const FORM_DEPTHS: [f64; 3] = [1.0, 6.0, 11.0];
 
 /// A hidden error, in one cell.
 #[derive(Clone, Copy)]
@@ -54,6 +52,11 @@ pub(super) struct WallLayer {
     pub hidden: f64,
     /// What that may add to the side's diffusive flux, convective flux and ∫ u.
     pub integrals: [f64; 3],
+    /// For an analytic layer, the speed along the wall over that through it.
+    pub drift: f64,
+    /// Its greatest distance from the true wall, and the part of the flux's error that is due to that.
+    pub gap: f64,
+    pub sliver: f64,
     /// ∫ hidden² over the layer's volume.
     square: f64,
 }
@@ -62,12 +65,13 @@ pub(super) struct Hidden {
     /// One for each side.
     pub layers: Vec<WallLayer>,
     pub disturbances: Vec<Disturbance>,
+    pub flaws: Vec<Flaw>,
 }
 
 impl Hidden {
     pub fn find(reference: &Reference) -> Result<Self, Error> {
         let system = &reference.system;
-        let layers = map_in_order(system.walls.len(), |index| {
+        let mut layers = map_in_order(system.walls.len(), |index| {
             let wall = &system.walls[index];
             match system.solution.layers().and_then(|all| all.on(&wall.side)) {
                 Some(free) => reference.error_of_form(free, wall),
@@ -91,6 +95,7 @@ impl Hidden {
         }
         disturbances.retain(|disturbance| disturbance.height > 0.0);
         Ok(Self {
+            flaws: reference.flaws(&mut layers),
             layers,
             disturbances,
         })
@@ -99,7 +104,12 @@ impl Hidden {
 
 impl Reference<'_> {
     /// The data at some depth below each point of a side, with this in place of f.
-    fn data_below(&self, side: &Side, depth: f64, f: &dyn Coefficient) -> Result<Data, Error> {
+    pub(super) fn data_below(
+        &self,
+        side: &Side,
+        depth: f64,
+        f: &dyn Coefficient,
+    ) -> Result<Data, Error> {
         let places = &self.system.shapes.facet.table.points;
         let points: Vec<_> = places.iter().map(|x| side.point_within(x, depth)).collect();
         let site = side.inside(self.system.space);
@@ -143,43 +153,6 @@ impl Reference<'_> {
                 };
                 axpy(&mut found.integrals, amount, &factors);
             }
-        }
-        Ok(found)
-    }
-
-    /// The layer v exp(−d / w) leaves the residual β·∇v along the wall, the change of β·n and of w
-    /// over the layer, and any layer of the source.
-    fn error_of_form(&self, free: &FreeSide, wall: &Wall) -> Result<WallLayer, Error> {
-        let (side, width) = (&free.side, free.widest.width());
-        let table = self.system.table(wall);
-        let better = self.solution(side.cell);
-        let heights: Vec<_> = (wall.points.iter().enumerate())
-            .map(|(q, point)| point.g - dot(table.values(q), &better))
-            .collect();
-        let below = |widths| self.data_below(side, widths * width, self.system.problem.f());
-        let [near, far, farther] = FORM_DEPTHS.map(below);
-        let (near, far, farther) = (near?, far?, farther?);
-        let mut found = WallLayer {
-            width,
-            ..WallLayer::default()
-        };
-        for (q, point) in wall.points.iter().enumerate() {
-            let along = moved(point.beta, -point.outflow, side.normal);
-            let change = |(other, height): (&WallPoint, &f64)| {
-                let way = difference(other.position, point.position);
-                let widening = (other.outflow / point.outflow - 1.0).abs();
-                let change = (height - heights[q]).abs() + widening * heights[q].abs();
-                change * (dot(&along, &way).abs() + point.diffusion) / dot(&way, &way)
-            };
-            let changes = wall.points.iter().zip(&heights).map(change);
-            let tangential = changes.fold(0.0, f64::max);
-            let slowing = dot(&difference(near.beta(q), point.beta), &side.normal) / width;
-            // Less its linear part, which the outer solution answers.
-            let source = near.f(q) - 2.0 * far.f(q) + farther.f(q);
-            let normal = (slowing * heights[q]).abs() + std::f64::consts::E * source.abs();
-            let error = free.widest.error(tangential + finite_or_zero(normal));
-            found.hide(point, error, width);
-            found.height = found.height.max(heights[q].abs());
         }
         Ok(found)
     }
@@ -264,7 +237,7 @@ impl Reference<'_> {
 }
 
 impl WallLayer {
-    fn hide(&mut self, point: &WallPoint, height: f64, width: f64) {
+    pub fn hide(&mut self, point: &WallPoint, height: f64, width: f64) {
         self.hidden = self.hidden.max(height);
         self.square += point.weight * 0.5 * width * height * height;
     }

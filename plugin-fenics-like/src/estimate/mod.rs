@@ -3,6 +3,7 @@
 //! A [`reference`] solution u* of higher degree gives u* − u_h. What the mesh hides from both solutions
 //! is [added](hidden), and [carried downstream](upstream) to the probes.
 
+mod analytic;
 mod assessment;
 mod attribution;
 mod contribution;

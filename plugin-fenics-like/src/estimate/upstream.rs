@@ -33,6 +33,8 @@ pub(super) enum Origin {
     Cell(usize),
     /// The disturbance with this number.
     Hidden(usize),
+    /// The analytic layer of the wall with this number.
+    Wall(usize),
 }
 
 pub(super) struct Tracer<'a> {

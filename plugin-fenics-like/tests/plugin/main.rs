@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod adaptive;
+mod analytic_layers;
 mod control;
 mod exactness;
 mod factors;

@@ -12,6 +12,7 @@ use crate::error::Error;
 use crate::parallel::map_in_order;
 use crate::sides::{Side, boundary_data};
 use crate::simplex_mesh::Point;
+use crate::space::FunctionSpace;
 use crate::vector::{axpy, dot, finite_or_zero, norm};
 use fosls_core::Mismatch;
 use fosls_core::point::{difference, moved};
@@ -61,6 +62,13 @@ pub(crate) struct Wall {
 }
 
 impl Wall {
+    /// Its points on the true boundary, if that is curved.
+    pub fn on_curve(&self, space: &FunctionSpace) -> Option<Vec<Point>> {
+        let (cell, facet) = (self.side.cell, self.side.mesh_facet(space));
+        let on_curve = |point: &WallPoint| space.mesh().curved_point(cell, facet, point.position);
+        self.points.iter().map(on_curve).collect()
+    }
+
     /// Whether the flow leaves through all of it.
     pub fn leaves(&self) -> bool {
         self.points.iter().all(|point| point.outflow > 0.0)
@@ -195,10 +203,7 @@ impl<'a> System<'a> {
     /// Moves the condition from the true boundary to the facet, to first order in the gap δ.
     fn follow_curve(&self, nodal: &[f64], within: &[Point], wall: &mut Wall) -> Result<(), Error> {
         let (problem, space, side) = (self.problem, self.space, &wall.side);
-        let facet = side.mesh_facet(space);
-        let on_curve =
-            |point: &WallPoint| space.mesh().curved_point(side.cell, facet, point.position);
-        let Some(curve) = wall.points.iter().map(on_curve).collect::<Option<Vec<_>>>() else {
+        let Some(curve) = wall.on_curve(space) else {
             return Ok(());
         };
         let gaps: Vec<_> = (curve.iter().zip(&wall.points))
