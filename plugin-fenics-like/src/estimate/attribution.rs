@@ -1,5 +1,6 @@
 //! Divides the errors among causes and places.
 
+use super::analytic::Flaw;
 use super::assessment::{Assessment, MINOR};
 use super::contribution::{Cause, Contribution, Places, Remedy};
 use super::hidden::WallLayer;
@@ -218,8 +219,15 @@ impl Assessment<'_> {
             );
             let sum =
                 |of: fn(&WallLayer) -> f64| free.clone().map(|&w| of(&layers[w])).sum::<f64>();
-            if sum(|layer| layer.integrals[0] - layer.sliver) > aim * allowed[0] {
-                free.clone().for_each(|&wall| named[wall] = Some(quantity));
+            let of_flaw = |flaw: &Flaw| {
+                let errors = flaw.error_of_fluxes(part);
+                extremes((0..3).map(|i| errors[i] / allowed[i]))[1]
+            };
+            let flaws = self.hidden.flaws.iter().filter(|flaw| of_flaw(flaw) > 0.0);
+            let of_residual = sum(|layer| layer.integrals[0] - layer.sliver) / allowed[0];
+            if of_residual + flaws.clone().map(of_flaw).sum::<f64>() > aim {
+                let all = free.clone().copied().chain(flaws.map(|flaw| flaw.wall));
+                all.for_each(|wall| named[wall] = Some(quantity));
             }
             let (size, cause) = (
                 (sum(|layer| layer.sliver) / allowed[0]).min(HUGE),

@@ -90,9 +90,12 @@ impl SideFluxes {
             [0, 1, 2].map(|i| walls.iter().map(|&wall| of(wall)[i]).sum::<f64>())
         };
         let (value, better) = (sum(&|w| self.0[w].discrete), sum(&|w| self.0[w].reference));
-        let hidden = sum(&|wall| hidden.layers[wall].integrals);
+        let mut unresolved = sum(&|wall| hidden.layers[wall].integrals);
+        for flaw in &hidden.flaws {
+            axpy(&mut unresolved, 1.0, &flaw.error_of_fluxes(walls));
+        }
         let area = area(system, walls).max(f64::MIN_POSITIVE);
-        let error = |i: usize| factor * (better[i] - value[i]).abs() + hidden[i];
+        let error = |i: usize| factor * (better[i] - value[i]).abs() + unresolved[i];
         Flux {
             diffusive: value[0],
             convective: value[1],

@@ -71,7 +71,7 @@ pub(super) struct Hidden {
 impl Hidden {
     pub fn find(reference: &Reference) -> Result<Self, Error> {
         let system = &reference.system;
-        let mut layers = map_in_order(system.walls.len(), |index| {
+        let layers = map_in_order(system.walls.len(), |index| {
             let wall = &system.walls[index];
             match system.solution.layers().and_then(|all| all.on(&wall.side)) {
                 Some(free) => reference.error_of_form(free, wall),
@@ -95,7 +95,7 @@ impl Hidden {
         }
         disturbances.retain(|disturbance| disturbance.height > 0.0);
         Ok(Self {
-            flaws: reference.flaws(&mut layers),
+            flaws: reference.flaws(&layers)?,
             layers,
             disturbances,
         })

@@ -104,6 +104,42 @@ fn a_corner_whose_other_wall_does_not_have_the_layer() {
     }
 }
 
+#[test]
+fn the_mean_on_a_wall_that_the_layer_runs_into() {
+    // u = 1 − exp(−y / ε)
+    let mean: Reading = |outcome| [outcome.fluxes[0].mean, outcome.fluxes[0].errors[2]];
+    for epsilon in [1e-2, 3e-3] {
+        assert_mended(
+            &floor(epsilon),
+            &Mesh::unit_square(),
+            through(1),
+            mean,
+            1.0 - epsilon,
+            1.0,
+        );
+    }
+}
+
+#[test]
+fn the_flux_of_a_layer_that_another_lowers_in_a_corner() {
+    // u = (1 − exp(−x / w)) (1 − exp(−y / ε)), with w = ε / slip.
+    for (epsilon, slip) in [(1e-3, 0.2), (1e-5, 4e-3)] {
+        let u = move |[x, y, _]: Point| (-slip * x / epsilon).exp_m1() * (-y / epsilon).exp_m1();
+        let problem = Problem::new(epsilon, [-slip, -1.0])
+            .with_bc(DirichletBC::new(u, Boundary::All))
+            .with_bc(DirichletBC::new(0.0, Boundary::Groups(vec![1, 3])));
+        let exact = 1.0 - epsilon / slip;
+        assert_mended(
+            &problem,
+            &Mesh::unit_square(),
+            through(3),
+            FLUX,
+            exact,
+            exact,
+        );
+    }
+}
+
 /// A ring from r = 1 to 2 with 12 curved facets on each circle. The inner one is group 1.
 fn ring() -> Mesh {
     let place = |r: f64, i: f64| [r * (PI * i / 6.0).cos(), r * (PI * i / 6.0).sin()];
@@ -152,6 +188,16 @@ fn the_flux_through_a_curved_wall_is_not_that_through_its_chords() {
     for epsilon in [1e-6, 1e-10] {
         assert_mended(&sink(epsilon, 1), &ring(), through(1), FLUX, TAU, TAU);
     }
+}
+
+#[test]
+fn a_flow_without_divergence_has_the_same_flux_through_chords() {
+    let outcome = through(1)
+        .solve(&sink(1e-3, 2), ring(), &mut Remeshing::new())
+        .unwrap();
+    assert!(matches!(outcome.ending, Ending::Converged));
+    assert_eq!(outcome.solution.analytic_facets().len(), 12);
+    assert!((outcome.fluxes[0].diffusive / TAU - 1.0).abs() < ACCURACY);
 }
 
 #[test]
