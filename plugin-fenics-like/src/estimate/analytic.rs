@@ -4,8 +4,8 @@
 //! parts: the residual that the true data leave, the rims where the wall ends or turns, and the gap
 //! between a facet and the true wall.
 
-use super::hidden::WallLayer;
 use super::reference::{Reference, System, Wall, WallPoint};
+use super::wall_layer::WallLayer;
 use crate::coefficient::sample_unchecked;
 use crate::data::Data;
 use crate::error::Error;

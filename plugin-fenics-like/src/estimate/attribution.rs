@@ -3,10 +3,10 @@
 use super::analytic::Flaw;
 use super::assessment::{Assessment, MINOR};
 use super::contribution::{Cause, Contribution, Places, Remedy};
-use super::hidden::WallLayer;
 use super::reference::{Nodal, Wall};
 use super::report::Quantity;
 use super::upstream::Origin;
+use super::wall_layer::WallLayer;
 use super::{fluxes, norms};
 use crate::error::Error;
 use crate::outflow::SAME_SIDE;

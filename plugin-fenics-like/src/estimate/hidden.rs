@@ -3,7 +3,8 @@
 
 use super::analytic::Flaw;
 use super::contribution::Cause;
-use super::reference::{Reference, Wall, WallPoint};
+use super::reference::{Reference, Wall};
+use super::wall_layer::WallLayer;
 use crate::coefficient::Coefficient;
 use crate::data::Data;
 use crate::error::Error;
@@ -39,26 +40,6 @@ impl Disturbance {
     pub fn cause(&self) -> Cause {
         (self.wall).map_or(Cause::DataOscillation, |_| Cause::UnresolvedLayer)
     }
-}
-
-/// The layer that may lie on a side.
-#[derive(Clone, Copy, Default)]
-pub(super) struct WallLayer {
-    /// Zero if the side can have no thin layer.
-    pub width: f64,
-    /// Its height, resolved or not.
-    pub height: f64,
-    /// The part of that which neither solution has.
-    pub hidden: f64,
-    /// What that may add to the side's diffusive flux, convective flux and ∫ u.
-    pub integrals: [f64; 3],
-    /// For an analytic layer, the speed along the wall over that through it.
-    pub drift: f64,
-    /// Its greatest distance from the true wall, and the part of the flux's error that is due to that.
-    pub gap: f64,
-    pub sliver: f64,
-    /// ∫ hidden² over the layer's volume.
-    square: f64,
 }
 
 pub(super) struct Hidden {
@@ -233,13 +214,6 @@ impl Reference<'_> {
             height,
             width,
         })
-    }
-}
-
-impl WallLayer {
-    pub fn hide(&mut self, point: &WallPoint, height: f64, width: f64) {
-        self.hidden = self.hidden.max(height);
-        self.square += point.weight * 0.5 * width * height * height;
     }
 }
 

@@ -15,6 +15,7 @@ mod norms;
 mod reference;
 mod report;
 mod upstream;
+mod wall_layer;
 
 pub use contribution::{Cause, Contribution, Places, Remedy};
 pub use goals::Goals;

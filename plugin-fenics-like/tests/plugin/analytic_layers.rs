@@ -108,7 +108,7 @@ fn a_corner_whose_other_wall_does_not_have_the_layer() {
 fn the_mean_on_a_wall_that_the_layer_runs_into() {
     // u = 1 − exp(−y / ε)
     let mean: Reading = |outcome| [outcome.fluxes[0].mean, outcome.fluxes[0].errors[2]];
-    for epsilon in [1e-2, 3e-3] {
+    for epsilon in [4e-3, 2e-3] {
         assert_mended(
             &floor(epsilon),
             &Mesh::unit_square(),
