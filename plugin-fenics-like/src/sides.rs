@@ -67,10 +67,6 @@ impl Side {
         })
     }
 
-    pub fn is_same(&self, other: &Self) -> bool {
-        (self.cell, self.facet) == (other.cell, other.facet)
-    }
-
     pub fn is_dirichlet(&self) -> bool {
         matches!(self.condition, Some((_, ConditionKind::Dirichlet)))
     }

@@ -120,15 +120,14 @@ impl Reference<'_> {
             let slowing = dot(&difference(near.beta(q), point.beta), &side.normal) / width;
             let diffusion = self.system.problem.epsilon * near.across(q, side.normal);
             let stiffening = (diffusion - point.diffusion) / width / width;
-            let rate = slowing.abs() + stiffening.abs() + (near.c(q) - point.c).abs();
+            let (height, reacting) = (heights[q].abs(), (near.c(q) - point.c).abs());
+            let rate = slowing.abs() + stiffening.abs() + reacting;
             // Less its linear part, which the outer solution answers.
             let source = near.f(q) - 2.0 * far.f(q) + farther.f(q);
-            let across = rate * heights[q].abs() + std::f64::consts::E * source.abs();
-            let residual = along + finite_or_zero(across);
+            let source = std::f64::consts::E * source.abs();
+            let residual = along + finite_or_zero(rate * height + source);
             found.hide(point, free.widest.error(residual), width);
-            let spreading = along + divergence * heights[q].abs();
-            let made =
-                (near.c(q) - point.c).abs() * heights[q].abs() + std::f64::consts::E * source.abs();
+            let (spreading, made) = (along + divergence * height, reacting * height + source);
             found.integrals[0] += point.weight * width * (spreading + finite_or_zero(made));
             // A facet that lies within the layer of another wall has its height lowered by that.
             let all = self
@@ -138,7 +137,7 @@ impl Reference<'_> {
                 .map(|all| all.around(point.position));
             for (other, distance) in all.into_iter().flatten() {
                 if dot(&other.side.normal, &side.normal) < SAME_SIDE {
-                    let lowered = other.widest.value(heights[q].abs(), distance);
+                    let lowered = other.widest.value(height, distance);
                     found.integrals[0] += point.weight * point.outflow * lowered;
                 }
             }
@@ -146,7 +145,7 @@ impl Reference<'_> {
             let sliver = gap * (spreading + (point.c * heights[q]).abs()) + point.outflow * of_g;
             found.sliver += point.weight * sliver;
             found.gap = found.gap.max(gap);
-            found.height = found.height.max(heights[q].abs());
+            found.height = found.height.max(height);
             let drift = norm(&tangential(point.beta)).max(norm(&tangential(far.beta(q))));
             found.drift = found.drift.max(finite_or_zero(drift / point.outflow));
         }

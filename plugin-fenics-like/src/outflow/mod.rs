@@ -93,7 +93,7 @@ impl AnalyticLayers {
     pub fn on(&self, side: &Side) -> Option<&FreeSide> {
         let first = self.free.partition_point(|free| free.side.cell < side.cell);
         let mut own = self.free[first..].iter().take(4);
-        own.find(|free| free.side.is_same(side))
+        own.find(|free| (free.side.cell, free.side.facet) == (side.cell, side.facet))
     }
 
     /// Whether a layer may reach into the hull of these points.
